@@ -1,0 +1,124 @@
+//! Gauss-Legendre rules on [-1, 1], and Legendre polynomials.
+
+use rug::{Assign, Float, Integer};
+
+use crate::control::{Control, Result};
+
+/// Nodes in increasing order, with their weights.
+#[derive(Debug, Clone)]
+pub struct Rule<T> {
+    pub nodes: Vec<T>,
+    pub weights: Vec<T>,
+}
+
+/// P_0(x), P_1(x), ...
+pub fn legendre(x: f64) -> impl Iterator<Item = f64> {
+    (0..).scan((0.0, 1.0), move |(before, current), n| {
+        let (value, n) = (*current, f64::from(n));
+        (*before, *current) = (value, ((2.0 * n + 1.0) * x * value - n * *before) / (n + 1.0));
+        Some(value)
+    })
+}
+
+impl Rule<f64> {
+    pub fn new(size: usize) -> Self {
+        let n = size as f64;
+        let value_and_slope = |x: f64| {
+            let (before, value) = legendre(x).take(size + 1).fold((0.0, 0.0), |(_, last), next| (last, next));
+            (value, n * (before - x * value) / (1.0 - x * x))
+        };
+        let node = |index: usize| {
+            let guess = -(std::f64::consts::PI * (index as f64 + 0.75) / (n + 0.5)).cos();
+            (0..4).fold(guess, |x, _| {
+                let (value, slope) = value_and_slope(x);
+                x - value / slope
+            })
+        };
+        let nodes: Vec<f64> = (0..size).map(node).collect();
+        let weights = nodes.iter().map(|&x| 2.0 / ((1.0 - x * x) * value_and_slope(x).1.powi(2))).collect();
+        Self { nodes, weights }
+    }
+
+    /// The nodes and weights moved to [from, to].
+    pub fn on(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> {
+        let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
+        self.nodes.iter().zip(&self.weights).map(move |(node, weight)| (middle + half * node, half * weight))
+    }
+}
+
+impl Rule<Float> {
+    /// A rule of even `size`, good to `bits` bits.
+    ///
+    /// P_n is summed once at each node's double approximation. Legendre's differential equation
+    /// then gives its Taylor series there, on which Newton's method is cheap.
+    pub fn precise(size: usize, bits: u32, control: &Control) -> Result<Self> {
+        let n = size as u64;
+        // The monomial form of P_n cancels about 1.3 n bits, so it is summed in integers.
+        let mut coefficients = vec![Integer::from(Integer::binomial_u(2 * size as u32, size as u32))];
+        for k in 0..n / 2 {
+            let next = -coefficients[k as usize].clone() * ((n - 2 * k) * (n - 2 * k - 1));
+            coefficients.push(next / (2 * (k + 1) * (2 * n - 2 * k - 1)));
+        }
+        let precision = bits + 32;
+        let (mut nodes, mut weights) = (Vec::new(), Vec::new());
+        for &guess in &Rule::<f64>::new(size).nodes[size / 2..] {
+            control.check()?;
+            let x = Float::with_val(53, guess);
+            let (value, slope) = even_polynomial_at(&coefficients, &x, precision + 2 * size as u32);
+            let series = taylor_series(n, &x, [value >> size, slope >> size], precision);
+            let (offset, slope) = root_near_zero(&series);
+            let node = offset + &x;
+            weights.push(2u32 / ((1u32 - node.clone().square()) * slope.square()));
+            nodes.push(node);
+        }
+        Ok(Self {
+            nodes: nodes.iter().rev().map(|node| -node.clone()).chain(nodes.iter().cloned()).collect(),
+            weights: weights.iter().rev().chain(&weights).cloned().collect(),
+        })
+    }
+}
+
+/// Value and slope of a polynomial in x^2 whose coefficients start from the highest.
+fn even_polynomial_at(coefficients: &[Integer], x: &Float, precision: u32) -> (Float, Float) {
+    let square = Float::with_val(106, x.square_ref());
+    let (mut value, mut slope) = (Float::new(precision), Float::new(precision));
+    for coefficient in coefficients {
+        slope *= &square;
+        slope += &value;
+        value *= &square;
+        value += coefficient;
+    }
+    (value, slope * x * 2u32)
+}
+
+/// Enough terms of P_n's series about `x` for a step of about one unit in a double's last place.
+fn taylor_series(n: u64, x: &Float, start: [Float; 2], precision: u32) -> Vec<Float> {
+    let bits_per_term = 50 - 2 * n.ilog2().min(16);
+    let inverse = (1u32 - Float::with_val(precision, x.square_ref())).recip();
+    let mut series: Vec<Float> = start.iter().map(|term| Float::with_val(precision, term)).collect();
+    for k in 0..u64::from(precision / bits_per_term).min(n - 1) {
+        let above = series[k as usize + 1].clone() * x * (2 * (k + 1) * (k + 1));
+        let next = above - series[k as usize].clone() * (n * (n + 1) - k * (k + 1));
+        series.push(next * &inverse / ((k + 1) * (k + 2)));
+    }
+    series
+}
+
+/// The root of a series that is within 2^-40 of zero, and the slope there.
+fn root_near_zero(series: &[Float]) -> (Float, Float) {
+    let precision = series[0].prec();
+    let [mut root, mut value, mut slope] = [(); 3].map(|()| Float::new(precision));
+    for _ in 0..(precision / 20).ilog2() + 2 {
+        value.assign(0);
+        slope.assign(0);
+        for term in series.iter().rev() {
+            slope *= &root;
+            slope += &value;
+            value *= &root;
+            value += term;
+        }
+        value /= &slope;
+        root -= &value;
+    }
+    (root, slope)
+}

@@ -1,0 +1,58 @@
+//! Every stated limit. Each is checked before the work it guards starts.
+
+use super::{Error, Result};
+
+/// A named upper bound on the size of an input.
+#[derive(Debug)]
+pub struct Limit {
+    pub name: &'static str,
+    pub max: usize,
+}
+
+impl Limit {
+    pub fn check(&self, needed: usize) -> Result<()> {
+        self.check_estimate(needed as f64)
+    }
+
+    /// For sizes that are predicted, and may not fit an integer.
+    pub fn check_estimate(&self, needed: f64) -> Result<()> {
+        if needed <= self.max as f64 { Ok(()) } else { Err(Error::over(self, needed)) }
+    }
+}
+
+macro_rules! limits {
+    ($($constant:ident: $name:literal = $max:expr;)+) => {
+        $(pub const $constant: Limit = Limit { name: $name, max: $max };)+
+        /// All limits, for `help("limits")`.
+        pub const ALL: &[Limit] = &[$($constant),+];
+    };
+}
+
+limits! {
+    NESTING: "nesting depth" = 200;
+    CALL_DEPTH: "call depth" = 200;
+    EXACT_DIGITS: "digits of an exact number" = 10_000_000;
+    EXACT_TERMS: "terms of an exact number" = 500;
+    VALUE_DIGITS: "digits in one polynomial, list or matrix" = 500_000_000;
+    PRECISION: "digits of precision" = 10_000;
+    POLYNOMIAL_DEGREE: "polynomial degree" = 200;
+    POLYNOMIAL_TERMS: "terms of a polynomial" = 100_000;
+    SHAPE_DEGREE: "shape degree" = 16;
+    SHAPE_PARTS: "parts of a combined shape" = 200;
+    SHAPE_DIGITS: "digits of a shape's coefficient" = 2_000;
+    VERTICES: "vertices of a polygon" = 5_000;
+    SPLINE_DEGREE: "spline degree" = 64;
+    KERNEL_WIDTH: "width of a kernel" = 256;
+    KERNEL_PIECES: "pieces of a kernel" = 256;
+    MOMENT_ORDER: "moment order" = 200;
+    LIST_LENGTH: "list length" = 10_000_000;
+    TEXT_LENGTH: "bytes of text" = 50_000_000;
+    MATRIX_ENTRIES: "entries of a matrix" = 1_000_000;
+    GRID_SIDE: "grid side" = 4096;
+    PRECISE_GRID_SIDE: "grid side for exact or real samples" = 256;
+    PICTURE_SIDE: "side of a picture before cropping" = 16_384;
+    PICTURE_PIXELS: "pixels of a picture before cropping" = 50_000_000;
+    WEIGHT_UNKNOWNS: "coefficients of a designed weight" = 1_500;
+    TRIALS: "trials of a study" = 1_000_000;
+    FILE_BYTES: "bytes of a file" = 500_000_000;
+}

@@ -1,0 +1,257 @@
+//! Powers and elementary functions. Each stays exact where the result is in the exact ring.
+
+use rug::{Float, Integer, Rational};
+
+use super::real::{Real, bits_for};
+use super::surd::{Surd, Term};
+use super::{Kind, Number};
+use crate::control::{Control, Result, bail, ensure, invalid, limits};
+
+/// The most extra bits spent on an exact argument such as 10^5000 in `sin`.
+const MOST_EXTRA_BITS: u32 = 1 << 18;
+
+impl Number {
+    /// `self` to the power `exponent`.
+    pub fn pow(&self, exponent: &Self, control: &Control) -> Result<Self> {
+        if let Some(power) = exponent.to_gmp()
+            && let Some(result) = self.rational_power(&power, control)?
+        {
+            return Ok(result);
+        }
+        if Kind::of([self, exponent]) == Kind::Float {
+            let result = self.to_f64().powf(exponent.to_f64());
+            ensure!(!result.is_nan(), "{self} to the power {exponent} is not a real number");
+            return Ok(result.into());
+        }
+        if self.is_plain_zero() && exponent.is_positive() {
+            return Ok(self.clone());
+        }
+        ensure!(self.is_positive(), "a power with a fractional exponent needs a positive base");
+        let digits = Self::shown_digits([self, exponent]).unwrap_or(control.digits());
+        let logarithm = Self::from_real(self.ball(bits_for(digits) + 64, digits).map_monotone(Float::ln));
+        (&logarithm * exponent).exp(control)
+    }
+
+    fn rational_power(&self, power: &Rational, control: &Control) -> Result<Option<Self>> {
+        if power.is_integer() {
+            return self.integer_power(power.numer(), control).map(Some);
+        }
+        let root = match (power.denom().to_u32(), self.to_gmp()) {
+            (Some(2), _) => self.sqrt(control)?,
+            (Some(index), Some(base)) if !base.is_negative() => {
+                let exact_root = |part: &Integer| {
+                    let (root, remainder) = part.clone().root_rem(Integer::new(), index);
+                    remainder.is_zero().then_some(root)
+                };
+                match exact_root(base.numer()).zip(exact_root(base.denom())) {
+                    Some(root) => Self::from_gmp(&root.into()),
+                    None => return Ok(None),
+                }
+            }
+            _ => return Ok(None),
+        };
+        root.integer_power(power.numer(), control).map(Some)
+    }
+
+    fn integer_power(&self, power: &Integer, control: &Control) -> Result<Self> {
+        if self.kind() == Kind::Float {
+            ensure!(!(self.is_zero() && power.is_negative()), "division by zero");
+            return Ok(self.to_f64().powf(power.to_f64()).into());
+        }
+        if let Some(unit @ -1..=1) = self.to_i64().filter(|_| power.is_positive()) {
+            return Ok(if power.is_even() { unit * unit } else { unit }.into());
+        }
+        if power.is_negative() {
+            return Self::from(1).divide(self, control)?.integer_power(&power.as_neg(), control);
+        }
+        if self.kind() == Kind::Exact {
+            limits::EXACT_DIGITS.check_estimate(self.storage_digits() * power.to_f64())?;
+        } else {
+            ensure!(power.significant_bits() < 64, "the exponent is too large for a real base");
+        }
+        let mut result = Self::from(1);
+        for bit in (0..power.significant_bits()).rev() {
+            control.check()?;
+            result = result.checked_mul(&result)?;
+            if power.get_bit(bit) {
+                result = result.checked_mul(self)?;
+            }
+        }
+        Ok(result)
+    }
+
+    /// The square root.
+    pub fn sqrt(&self, control: &Control) -> Result<Self> {
+        ensure!(!self.is_negative(), "the square root of a negative number is not real");
+        if self.is_plain_zero() {
+            return Ok(self.clone());
+        }
+        if let Some(Surd { terms }) = self.to_surd()
+            && let [term] = terms.as_slice()
+            && term.radicand == 1
+            && term.pi_power % 2 == 0
+        {
+            let root = Term { pi_power: term.pi_power / 2, ..Term::sqrt(&term.coefficient) };
+            return Ok(Self::from_surd(Surd::from_iter([root])));
+        }
+        self.inexact(control, f64::sqrt, |ball| match ball.sign() {
+            Some(_) => ball.map_monotone(Float::sqrt),
+            None => Real::new(Float::new(ball.mid.prec()), ball.upper_bound().sqrt(), ball.digits),
+        })
+    }
+
+    /// The exponential.
+    pub fn exp(&self, control: &Control) -> Result<Self> {
+        if self.to_i64() == Some(0) {
+            return Ok(1.into());
+        }
+        // MPFR's exponent range ends near exp(7e8).
+        ensure!(self.kind() == Kind::Float || self.to_f64().abs() < 5e8, "the result is out of the range of reals");
+        self.inexact(control, f64::exp, |ball| ball.map_monotone(Float::exp))
+    }
+
+    /// The natural logarithm.
+    pub fn log(&self, control: &Control) -> Result<Self> {
+        ensure!(self.is_positive(), "the logarithm needs a positive number");
+        if self.to_i64() == Some(1) {
+            return Ok(0.into());
+        }
+        self.inexact(control, f64::ln, |ball| ball.map_monotone(Float::ln))
+    }
+
+    /// The sine; exact at multiples of pi/12.
+    pub fn sin(&self, control: &Control) -> Result<Self> {
+        self.circular(0, control, f64::sin, Float::sin)
+    }
+
+    /// The cosine; exact at multiples of pi/12.
+    pub fn cos(&self, control: &Control) -> Result<Self> {
+        self.circular(6, control, f64::cos, Float::cos)
+    }
+
+    fn circular(&self, phase: u32, control: &Control, float: fn(f64) -> f64, real: fn(Float) -> Float) -> Result<Self> {
+        let twelfths = (self * &12.into()).divide_in_kind(&Self::pi()).and_then(|n| n.to_gmp());
+        if let Some(twelfths) = twelfths.filter(Rational::is_integer) {
+            return Ok(sine_of_twelfths((twelfths.numer().mod_u(24) + phase) % 24));
+        }
+        self.inexact(control, float, |ball| {
+            let no_digit_left = ball.radius > 1;
+            let mid = if no_digit_left { Float::new(ball.mid.prec()) } else { real(ball.mid.clone()) };
+            Real::new(mid, ball.radius.clone().min(&Float::with_val(53, 1)), ball.digits)
+        })
+    }
+
+    /// The gamma function; exact at positive integers.
+    pub fn gamma(&self, control: &Control) -> Result<Self> {
+        let nearest = self.round(0)?;
+        ensure!(nearest.is_positive() || *self != nearest, "gamma has a pole at {nearest}");
+        let size = self.to_f64().abs();
+        if self.kind() != Kind::Float {
+            limits::EXACT_DIGITS.check_estimate(size * (size / std::f64::consts::E).log10().max(0.0))?;
+        }
+        if let Some(whole) = self.to_i64() {
+            return Ok(Self::from_integer(Integer::factorial(whole as u32 - 1).into()));
+        }
+        let float = |value: f64| Float::with_val(53, value).gamma().to_f64();
+        self.inexact(control, float, |ball| ball.map_monotone(Float::gamma))
+    }
+
+    /// The binomial coefficient "`self` choose `count`".
+    pub fn binomial(&self, count: u64, control: &Control) -> Result<Self> {
+        if let Some(top) = self.to_gmp().filter(Rational::is_integer).map(|top| top.into_numer_denom().0) {
+            if top >= 0 && top < count {
+                return Ok(0.into());
+            }
+            let fewer = Integer::from(&top - count).to_u64().map_or(count, |rest| rest.min(count));
+            let ratio = Float::with_val(53, top.clone().abs() + fewer) * 3u32 / fewer.max(1);
+            limits::EXACT_DIGITS.check_estimate(fewer as f64 * ratio.log10().to_f64().max(0.0))?;
+            return Ok(Self::from_integer(top.binomial(fewer as u32)));
+        }
+        limits::EXACT_DIGITS.check_estimate(count as f64 * (self.storage_digits() + (count as f64).log10()))?;
+        (0..count as usize).try_fold(Self::from(1), |product, taken| {
+            control.check()?;
+            Ok(product.checked_mul(&(self - &(taken as i64).into()))?.over(taken + 1))
+        })
+    }
+
+    /// The nearest multiple of 10^-places, halves away from zero. With no places the result is an
+    /// exact integer; otherwise a float stays a float.
+    pub fn round(&self, places: i64) -> Result<Self> {
+        self.check_finite()?;
+        let control = Control::default();
+        let scale = Self::from(10).pow(&places.into(), &control)?;
+        let scaled = self.float_made_exact().checked_mul(&scale)?;
+        let shift = Self::fraction(1, 2);
+        let nearest = (&scaled.abs() + &shift).floor()?;
+        let rounded = if scaled.is_negative() { -&nearest } else { nearest }.divide(&scale, &control)?;
+        Ok(match self.as_real() {
+            _ if places <= 0 => rounded,
+            Some(real) => {
+                let digits = (scaled.abs().ball(64, 0).mid.log10().to_f64().floor() + 1.0).max(1.0) as u32;
+                rounded.to_real(digits.min(real.digits))?
+            }
+            None if self.kind() == Kind::Float => rounded.to_f64().into(),
+            None => rounded,
+        })
+    }
+
+    /// The largest integer that is not above the number.
+    pub fn floor(&self) -> Result<Self> {
+        self.check_finite()?;
+        if let Some(rational) = self.float_made_exact().to_gmp() {
+            return Ok(Self::from_gmp(&rational.floor()));
+        }
+        let whole_bits = self.ball(64, 0).mid.get_exp().unwrap_or(0).max(0) as u32;
+        limits::EXACT_DIGITS.check(whole_bits as usize * 3 / 10)?;
+        let ball = self.ball(whole_bits + 64, 0);
+        ensure!(ball.radius < 0.25, "too few digits of {self} are known to tell its integer part");
+        let nearest = Self::from_integer(ball.mid.to_integer().unwrap_or_default());
+        Ok(if (self - &nearest).is_negative() { &nearest - &1.into() } else { nearest })
+    }
+
+    /// Applies a function in the number's own kind. An exact argument gets as many extra bits as
+    /// the result needs.
+    fn inexact(&self, control: &Control, float: fn(f64) -> f64, real: impl Fn(&Real) -> Real) -> Result<Self> {
+        if self.kind() == Kind::Float {
+            return Ok(float(self.to_f64()).into());
+        }
+        if let Some(ball) = self.as_real() {
+            return Self::from_real(real(ball)).within_limits();
+        }
+        let (digits, mut extra) = (control.digits(), 32);
+        while extra <= MOST_EXTRA_BITS {
+            control.check()?;
+            let result = real(&self.ball(bits_for(digits) + extra, digits));
+            if result.upper_bound().is_finite() && result.known_digits() >= digits + 8 {
+                let mid = Float::with_val(bits_for(digits), &result.mid);
+                return Ok(Self::from_real(Real::new(mid, result.radius, digits)));
+            }
+            extra *= 4;
+        }
+        bail!("the argument is too large, or too close to a zero of the function, to get {digits} digits")
+    }
+
+    /// Reads an integer that must fit a machine word.
+    pub(crate) fn to_whole(&self) -> Result<i64> {
+        let exact = self.float_made_exact();
+        exact.to_i64().ok_or_else(|| match exact.to_gmp().filter(Rational::is_integer) {
+            Some(_) => invalid!("this integer is too large here"),
+            None => invalid!("expected an integer, found {self}"),
+        })
+    }
+}
+
+/// sin(n pi / 12) for n in 0..24.
+fn sine_of_twelfths(n: u32) -> Number {
+    // Four times the sine, as multiples of the square roots of 1, 2, 3 and 6.
+    const FIRST_QUADRANT: [[i32; 4]; 7] =
+        [[0, 0, 0, 0], [0, -1, 0, 1], [2, 0, 0, 0], [0, 2, 0, 0], [0, 0, 2, 0], [0, 1, 0, 1], [4, 0, 0, 0]];
+    let sign = if n < 12 { 1 } else { -1 };
+    let multiples = FIRST_QUADRANT[(n % 12).min(12 - n % 12) as usize];
+    let term = |(multiple, radicand): (i32, i32)| Term {
+        coefficient: (sign * multiple, 4).into(),
+        pi_power: 0,
+        radicand: radicand.into(),
+    };
+    Number::from_surd(multiples.into_iter().zip([1, 2, 3, 6]).map(term).collect())
+}

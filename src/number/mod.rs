@@ -1,0 +1,310 @@
+//! Exact numbers, MPFR reals and doubles, behind one type.
+
+mod arithmetic;
+mod big;
+mod double;
+mod functions;
+mod lanes;
+mod rationalize;
+pub mod real;
+mod ring;
+pub mod surd;
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::sync::Arc;
+
+use num_rational::BigRational;
+use rug::{Float, Integer, Rational};
+
+use crate::control::{Result, check_digits, ensure};
+pub(crate) use double::Double;
+pub(crate) use lanes::{Fused, Lanes, vectorized};
+pub(crate) use rationalize::parse_decimal;
+use real::{Real, bits_for, zero_radius};
+pub(crate) use ring::{Ring, binomials};
+use surd::{Surd, Term};
+
+/// The three kinds of number, from the most precise to the least.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    /// A sum of rational multiples of `pi^e * sqrt(d)`, never rounded.
+    Exact,
+    /// An MPFR number with an error estimate.
+    Real,
+    /// A double.
+    Float,
+}
+
+impl Kind {
+    /// The kind that results from mixing `numbers`.
+    pub(crate) fn of<'a>(numbers: impl IntoIterator<Item = &'a Number>) -> Self {
+        numbers.into_iter().map(Number::kind).max().unwrap_or(Self::Exact)
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            Self::Exact => "exact",
+            Self::Real => "real",
+            Self::Float => "float",
+        })
+    }
+}
+
+/// A number of any [`Kind`]. Arithmetic on a mix gives the less precise kind; clones are cheap.
+///
+/// Reals compare equal when they agree in the digits that both show.
+#[derive(Debug, Clone)]
+pub struct Number(Form);
+
+/// An exact value always takes the first form that can hold it.
+#[derive(Debug, Clone)]
+enum Form {
+    Small(i64),
+    Rational(Arc<BigRational>),
+    Surd(Arc<Surd>),
+    Real(Arc<Real>),
+    Float(f64),
+}
+
+impl Number {
+    /// The exact number pi.
+    pub fn pi() -> Self {
+        Self::from_surd(Surd::from_iter([Term { pi_power: 1, ..Term::rational(1.into()) }]))
+    }
+
+    /// Which of the three kinds this is.
+    pub fn kind(&self) -> Kind {
+        match self.0 {
+            Form::Real(_) => Kind::Real,
+            Form::Float(_) => Kind::Float,
+            _ => Kind::Exact,
+        }
+    }
+
+    /// The value, if it is an exact rational.
+    pub fn to_rational(&self) -> Option<BigRational> {
+        match &self.0 {
+            Form::Small(value) => Some(BigRational::from_integer((*value).into())),
+            Form::Rational(value) => Some((**value).clone()),
+            _ => None,
+        }
+    }
+
+    /// The nearest double.
+    pub fn to_f64(&self) -> f64 {
+        match &self.0 {
+            Form::Small(value) => *value as f64,
+            Form::Float(value) => *value,
+            _ => self.ball(128, 0).mid.to_f64(),
+        }
+    }
+
+    /// The value as a real. A real keeps its error estimate, so it never gains digits.
+    pub fn to_real(&self, digits: u32) -> Result<Self> {
+        check_digits(digits)?;
+        self.check_finite()?;
+        Ok(Self::from_real(self.ball(bits_for(digits), digits)))
+    }
+
+    /// The error estimate of a real; `None` for the other kinds.
+    pub fn error_estimate(&self) -> Option<Self> {
+        let radius = self.as_real()?.radius.clone();
+        Some(Self::from_real(Real::new(radius, zero_radius(), 2)))
+    }
+
+    /// Zero for an exact number or a float; indistinguishable from zero for a real.
+    pub fn is_zero(&self) -> bool {
+        self.as_real().map_or(self.is_plain_zero(), |real| real.sign().is_none())
+    }
+
+    /// Zero with no uncertainty, so that dropping it loses nothing.
+    pub(crate) fn is_plain_zero(&self) -> bool {
+        match &self.0 {
+            Form::Small(value) => *value == 0,
+            Form::Float(value) => *value == 0.0,
+            Form::Real(real) => real.upper_bound().is_zero(),
+            _ => false,
+        }
+    }
+
+    pub(crate) fn check_finite(&self) -> Result<()> {
+        match &self.0 {
+            Form::Float(value) => ensure!(value.is_finite(), "expected a finite number, found {self}"),
+            Form::Real(real) => ensure!(real.upper_bound().is_finite(), "the result is too large to represent"),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The sign; a real that may be zero, and NaN, count as zero.
+    pub(crate) fn sign(&self) -> Ordering {
+        match &self.0 {
+            Form::Small(value) => value.cmp(&0),
+            Form::Rational(value) => value.numer().sign().cmp(&num_bigint::Sign::NoSign),
+            Form::Float(value) => value.partial_cmp(&0.0).unwrap_or(Ordering::Equal),
+            _ => self.ball(32, 0).sign().unwrap_or(Ordering::Equal),
+        }
+    }
+
+    pub(crate) fn is_positive(&self) -> bool {
+        self.sign() == Ordering::Greater
+    }
+
+    pub(crate) fn is_negative(&self) -> bool {
+        self.sign() == Ordering::Less
+    }
+
+    pub(crate) fn fraction(numerator: i64, denominator: i64) -> Self {
+        Self::from_gmp(&Rational::from((numerator, denominator)))
+    }
+
+    pub(crate) fn to_i64(&self) -> Option<i64> {
+        if let Form::Small(value) = self.0 { Some(value) } else { None }
+    }
+
+    pub(crate) fn from_gmp(value: &Rational) -> Self {
+        match value.numer().to_i64().filter(|_| value.is_integer()) {
+            Some(small) => Self(Form::Small(small)),
+            None => Self(Form::Rational(Arc::new(big::from_gmp(value)))),
+        }
+    }
+
+    pub(crate) fn from_integer(value: Integer) -> Self {
+        Self::from_gmp(&value.into())
+    }
+
+    /// The value, if it is an exact rational.
+    pub(crate) fn to_gmp(&self) -> Option<Rational> {
+        self.to_fraction().map(Rational::from)
+    }
+
+    /// Numerator and denominator, if the value is an exact rational.
+    pub(crate) fn to_fraction(&self) -> Option<(Integer, Integer)> {
+        match &self.0 {
+            Form::Small(value) => Some(((*value).into(), 1.into())),
+            Form::Rational(value) => Some(big::parts_to_gmp(value)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_rational(&self) -> bool {
+        matches!(self.0, Form::Small(_) | Form::Rational(_))
+    }
+
+    /// A finite float becomes the rational that it is; anything else stays.
+    pub(crate) fn float_made_exact(&self) -> Self {
+        match self.0 {
+            Form::Float(value) => Rational::from_f64(value).map_or(self.clone(), |exact| Self::from_gmp(&exact)),
+            _ => self.clone(),
+        }
+    }
+
+    pub(crate) fn from_surd(surd: Surd) -> Self {
+        match surd.terms.as_slice() {
+            [] => Self::from(0),
+            [term] if term.pi_power == 0 && term.radicand == 1 => Self::from_gmp(&term.coefficient),
+            _ => Self(Form::Surd(Arc::new(surd))),
+        }
+    }
+
+    /// The terms of an exact number.
+    pub(crate) fn to_surd(&self) -> Option<Surd> {
+        match &self.0 {
+            Form::Surd(surd) => Some((**surd).clone()),
+            _ => Some(Surd::from_iter([Term::rational(self.to_gmp()?)])),
+        }
+    }
+
+    pub(crate) fn from_real(real: Real) -> Self {
+        Self(Form::Real(Arc::new(real)))
+    }
+
+    pub(crate) fn as_real(&self) -> Option<&Real> {
+        if let Form::Real(real) = &self.0 { Some(real) } else { None }
+    }
+
+    /// The fewest digits that any real among `numbers` shows.
+    pub(crate) fn shown_digits<'a>(numbers: impl IntoIterator<Item = &'a Self>) -> Option<u32> {
+        numbers.into_iter().filter_map(|number| Some(number.as_real()?.digits)).min()
+    }
+
+    /// The value as a ball of at least `bits` bits that shows `digits`.
+    pub(crate) fn ball(&self, bits: u32, digits: u32) -> Real {
+        let rounded = |mid| Real::new(mid, zero_radius(), digits);
+        match &self.0 {
+            Form::Small(value) => rounded(Float::with_val(bits, *value)),
+            Form::Rational(value) => rounded(Float::with_val(bits, big::to_gmp(value))),
+            Form::Float(value) => rounded(Float::with_val(bits.max(53), *value)),
+            Form::Surd(surd) => surd.to_real(bits, digits),
+            Form::Real(real) => {
+                let mid = Float::with_val(bits.max(real.mid.prec()), &real.mid);
+                Real { mid, radius: real.radius.clone(), digits }
+            }
+        }
+    }
+
+    /// Roughly the decimal digits needed to store the value; used to predict the cost of arithmetic.
+    pub(crate) fn storage_digits(&self) -> f64 {
+        let bits = match &self.0 {
+            Form::Small(value) => (value.unsigned_abs() as f64).max(1.0).log2(),
+            Form::Rational(value) => value.numer().bits().max(value.denom().bits()) as f64,
+            Form::Surd(surd) => {
+                let bits = |term: &Term| {
+                    let parts = [term.coefficient.numer(), term.coefficient.denom(), &term.radicand];
+                    parts.iter().map(|part| f64::from(part.significant_bits())).sum::<f64>()
+                        + 2.0 * f64::from(term.pi_power.unsigned_abs())
+                };
+                surd.terms.iter().map(bits).sum()
+            }
+            Form::Real(real) => f64::from(real.mid.prec()),
+            Form::Float(_) => 0.0,
+        };
+        bits * std::f64::consts::LOG10_2
+    }
+
+    /// How many terms an exact number shows; 1 for every other number.
+    pub(crate) fn term_count(&self) -> usize {
+        if let Form::Surd(surd) = &self.0 { surd.terms.len() } else { 1 }
+    }
+}
+
+impl From<i64> for Number {
+    fn from(value: i64) -> Self {
+        Self(Form::Small(value))
+    }
+}
+
+impl From<i32> for Number {
+    fn from(value: i32) -> Self {
+        Self(Form::Small(value.into()))
+    }
+}
+
+impl From<f64> for Number {
+    fn from(value: f64) -> Self {
+        Self(Form::Float(value))
+    }
+}
+
+impl From<BigRational> for Number {
+    fn from(value: BigRational) -> Self {
+        Self::from_gmp(&big::to_gmp(&value))
+    }
+}
+
+impl fmt::Display for Number {
+    /// Only an inexact number has a decimal point or an exponent.
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match &self.0 {
+            Form::Small(value) => write!(out, "{value}"),
+            Form::Rational(value) => write!(out, "{}", big::to_gmp(value)),
+            Form::Surd(surd) => write!(out, "{surd}"),
+            Form::Real(real) => write!(out, "{real}"),
+            Form::Float(value) if value.is_nan() => write!(out, "nan"),
+            Form::Float(value) => write!(out, "{value:?}"),
+        }
+    }
+}
