@@ -1,0 +1,221 @@
+//! Sampling kernels: piecewise polynomials, B-splines and Gaussians.
+
+pub mod piecewise;
+mod reproduction;
+pub mod table;
+mod text;
+
+use std::sync::{Arc, OnceLock};
+
+use rug::Rational;
+
+use crate::algebra::{Polynomial, Variable};
+use crate::control::{Control, Result, bail, ensure, invalid, limits};
+use crate::number::{Number, Ring};
+use piecewise::{Piece, Piecewise};
+use table::Table;
+
+/// A Gaussian is taken to end where it falls below this share of its peak.
+const GAUSSIAN_FLOOR: f64 = 1e-16;
+
+/// Narrower Gaussians would need hundreds of quadrature cells per sample.
+pub(crate) const NARROWEST_GAUSSIAN: f64 = 0.05;
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Form {
+    Piecewise(Piecewise),
+    Gaussian(Number),
+    /// A Gaussian whose width is still to be fitted.
+    UnknownGaussian,
+}
+
+#[derive(Debug)]
+struct Shared {
+    form: Form,
+    /// The call that made a standard kernel.
+    name: Option<String>,
+    table: OnceLock<Table>,
+    reproduction_degree: OnceLock<Option<usize>>,
+}
+
+/// A one-dimensional kernel phi. Samples are taken with phi(x) phi(y). Clones are cheap.
+#[derive(Debug, Clone)]
+pub struct Kernel(Arc<Shared>);
+
+impl PartialEq for Kernel {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.form == other.0.form
+    }
+}
+
+impl Kernel {
+    fn new(form: Form, name: Option<String>) -> Self {
+        Self(Arc::new(Shared { form, name, table: OnceLock::new(), reproduction_degree: OnceLock::new() }))
+    }
+
+    /// The centred B-spline of a degree.
+    pub fn bspline(degree: usize) -> Result<Self> {
+        limits::SPLINE_DEGREE.check(degree)?;
+        let spline = Piecewise::from_bspline_derivatives(degree, &Piece::from_int(1));
+        Ok(Self::new(Form::Piecewise(spline), Some(format!("bspline({degree})"))))
+    }
+
+    /// The O-MOMS kernel of a degree (Blu, Thévenaz and Unser, 2001).
+    pub fn omoms(degree: usize) -> Result<Self> {
+        limits::SPLINE_DEGREE.check(degree)?;
+        let (mut before, mut weights) = (Piece::from_int(1), Piece::from_int(1));
+        for order in 2..=degree as u32 {
+            let step = Piece::new(vec![0.into(), (1, 4 * (4 * order * order - 1)).into()]);
+            (weights, before) = (weights.plus(&before.times(&step)), weights);
+        }
+        let spline = Piecewise::from_bspline_derivatives(degree, &weights);
+        Ok(Self::new(Form::Piecewise(spline), Some(format!("omoms({degree})"))))
+    }
+
+    /// Keys' cubic interpolation kernel, with a = -1/2.
+    pub fn keys() -> Self {
+        let doubled = [[4, 8, 5, 1], [2, 0, -5, -3], [2, 0, -5, 3], [4, -8, 5, -1]];
+        let pieces = doubled.map(|piece| piece.into_iter().map(|c| Rational::from((c, 2))).collect());
+        let spline = Piecewise::new((-2..=2).map(Rational::from).collect(), pieces.to_vec());
+        Self::new(Form::Piecewise(spline), Some("keys()".into()))
+    }
+
+    /// The kernel that equals `pieces[i]`, a polynomial in x, between knots i and i + 1.
+    pub fn piecewise(knots: &[Number], pieces: &[Polynomial]) -> Result<Self> {
+        let count = pieces.len();
+        ensure!(knots.len() == count + 1, "{count} pieces need {} knots, not {}", count + 1, knots.len());
+        limits::KERNEL_PIECES.check(count)?;
+        let rational = |value: &Number| {
+            limits::SHAPE_DIGITS.check_estimate(value.storage_digits())?;
+            let exact = value.float_made_exact().to_gmp();
+            exact.ok_or_else(|| invalid!("a kernel's knots and coefficients must be rational, and {value} is not"))
+        };
+        let piece = |polynomial: &Polynomial| {
+            limits::SPLINE_DEGREE.check(polynomial.degree())?;
+            let dense = polynomial.to_univariate(Variable::X);
+            dense
+                .ok_or_else(|| invalid!("each piece must be a polynomial in x"))?
+                .coefficients()
+                .iter()
+                .map(rational)
+                .collect()
+        };
+        let knots: Vec<Rational> = knots.iter().map(rational).collect::<Result<_>>()?;
+        ensure!(knots.is_sorted_by(|a, b| a < b), "the knots must increase");
+        Self::checked(Piecewise::new(knots, pieces.iter().map(piece).collect::<Result<_>>()?))
+    }
+
+    fn checked(spline: Piecewise) -> Result<Self> {
+        ensure!(!spline.moments(0)[0].is_zero(), "a kernel's integral must not be zero");
+        let [start, end] = spline.support().map(Rational::to_f64);
+        // The width counts from the origin too: the grid must reach as far as the kernel does.
+        limits::KERNEL_WIDTH.check_estimate(end.max(0.0) - start.min(0.0))?;
+        let standard = Self::bspline(spline.degree())?;
+        let form = Form::Piecewise(spline);
+        Ok(if standard.0.form == form { standard } else { Self::new(form, None) })
+    }
+
+    /// The Gaussian of unit integral and standard deviation `sigma`, in sample spacings.
+    pub fn gaussian(sigma: &Number) -> Result<Self> {
+        let width = sigma.to_f64();
+        ensure!(width >= NARROWEST_GAUSSIAN, "sigma must be at least {NARROWEST_GAUSSIAN} sample spacings");
+        limits::KERNEL_WIDTH.check_estimate(2.0 * Table::gaussian_reach(width, GAUSSIAN_FLOOR))?;
+        Ok(Self::new(Form::Gaussian(sigma.clone()), Some(format!("gaussian({sigma})"))))
+    }
+
+    /// A Gaussian whose width [`reconstruct`](crate::reconstruct) fits along with the shape.
+    pub fn unknown_gaussian() -> Self {
+        Self::new(Form::UnknownGaussian, Some("gaussian(\"auto\")".into()))
+    }
+
+    /// The convolution of two piecewise kernels, or of two Gaussians.
+    pub fn convolve(&self, other: &Self, control: &Control) -> Result<Self> {
+        match (self.form(), other.form()) {
+            (Form::Piecewise(a), Form::Piecewise(b)) => Self::checked(a.convolve(b, control)?),
+            (Form::Gaussian(a), Form::Gaussian(b)) => Self::gaussian(&(&(a * a) + &(b * b)).sqrt(control)?),
+            _ => bail!("convolve takes two piecewise kernels, or two Gaussians of known width"),
+        }
+    }
+
+    /// The value at `x`; at a jump, the mean of the two sides.
+    pub fn value(&self, x: &Number, control: &Control) -> Result<Number> {
+        x.check_finite()?;
+        match self.form() {
+            Form::Piecewise(spline) => {
+                limits::EXACT_DIGITS.check_estimate(x.storage_digits() * spline.degree() as f64)?;
+                Ok(spline.value(x))
+            }
+            Form::Gaussian(sigma) => {
+                let z = x.divide(sigma, control)?;
+                let height = (-&z.checked_mul(&z)?.over(2)).exp(control)?;
+                height.divide(&(sigma * &Number::pi().times_int(2).sqrt(control)?), control)
+            }
+            Form::UnknownGaussian => Err(width_unknown()),
+        }
+    }
+
+    /// The highest degree of polynomial that the kernel's shifts reproduce, proved piece by piece;
+    /// `None` if they do not reproduce constants.
+    pub fn reproduction_degree(&self, control: &Control) -> Result<Option<usize>> {
+        let Form::Piecewise(spline) = self.form() else { return Ok(None) };
+        if let Some(known) = self.0.reproduction_degree.get() {
+            return Ok(*known);
+        }
+        let proved = reproduction::proved_degree(spline, control)?;
+        Ok(*self.0.reproduction_degree.get_or_init(|| proved))
+    }
+
+    /// The polynomial c(k) for which the sum of c(k) phi(x - k) is x^power.
+    pub fn reproduce(&self, power: usize, control: &Control) -> Result<Polynomial> {
+        let all = self.reproduction_coefficients(power, control)?;
+        let wanted = all.get(power).ok_or_else(|| self.cannot_reproduce(power, control))?;
+        Ok(Polynomial::from_univariate(&wanted.map(Number::from_gmp), Variable::K))
+    }
+
+    /// The coefficients for each power up to `highest` that the kernel reproduces.
+    pub(crate) fn reproduction_coefficients(&self, highest: usize, control: &Control) -> Result<Vec<Piece>> {
+        Ok(match (self.form(), self.reproduction_degree(control)?) {
+            (Form::Piecewise(spline), Some(degree)) => reproduction::coefficients(spline, degree.min(highest)),
+            _ => Vec::new(),
+        })
+    }
+
+    pub(crate) fn cannot_reproduce(&self, power: usize, control: &Control) -> crate::control::Error {
+        let reach = match self.reproduction_degree(control) {
+            Ok(Some(degree)) => format!("reproduces polynomials only up to degree {degree}"),
+            Ok(None) => "reproduces no polynomial exactly".to_owned(),
+            Err(error) => return error,
+        };
+        let name = self.0.name.as_deref().unwrap_or("this kernel");
+        invalid!(
+            "{name} {reach}, but degree {power} is needed; generalized moments work with any kernel (see design_weight)"
+        )
+    }
+
+    pub(crate) fn form(&self) -> &Form {
+        &self.0.form
+    }
+
+    pub(crate) fn table(&self) -> Result<&Table> {
+        match self.form() {
+            Form::Piecewise(spline) => Ok(self.0.table.get_or_init(|| Table::piecewise(spline))),
+            Form::Gaussian(sigma) => Ok(self.0.table.get_or_init(|| Table::gaussian(sigma.to_f64(), GAUSSIAN_FLOOR))),
+            Form::UnknownGaussian => Err(width_unknown()),
+        }
+    }
+
+    /// The interval outside which the kernel is zero, or negligible in doubles.
+    pub(crate) fn support(&self) -> Result<[Rational; 2]> {
+        if let Form::Piecewise(spline) = self.form() {
+            return Ok(spline.support().map(Rational::clone));
+        }
+        let width = self.table()?.taps as i32;
+        Ok([(-width, 2).into(), (width, 2).into()])
+    }
+}
+
+fn width_unknown() -> crate::control::Error {
+    invalid!(
+        "the width of gaussian(\"auto\") is only known once reconstruct has fitted it; give a kernel such as bspline(6)"
+    )
+}

@@ -1,0 +1,50 @@
+//! A kernel as the call that makes it, and that text read back.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Form, Kernel};
+use crate::algebra::polynomial_text::{Decimals, parse_number};
+use crate::algebra::{Polynomial, Variable};
+use crate::control::{Control, Error, Result, invalid};
+use crate::number::Number;
+
+impl fmt::Display for Kernel {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let (Form::Piecewise(spline), None) = (self.form(), &self.0.name) else {
+            return out.write_str(self.0.name.as_deref().unwrap_or_default());
+        };
+        let knots: Vec<String> = spline.knots.iter().map(ToString::to_string).collect();
+        let in_x = |piece: &super::Piece| Polynomial::from_univariate(&piece.map(Number::from_gmp), Variable::X);
+        let pieces: Vec<String> = spline.pieces.iter().map(|piece| in_x(piece).to_string()).collect();
+        write!(out, "kernel([{}], [{}])", knots.join(", "), pieces.join(", "))
+    }
+}
+
+fn list<T: FromStr<Err = Error>>(text: &str) -> Result<Vec<T>> {
+    text.trim_matches([' ', ',', '[', ']']).split(',').map(str::parse).collect()
+}
+
+impl FromStr for Kernel {
+    type Err = Error;
+
+    /// Reads what [`Display`](fmt::Display) writes, such as `bspline(6)`.
+    fn from_str(text: &str) -> Result<Self> {
+        let unknown = || invalid!("`{text}` is not a kernel; write one like bspline(6) or gaussian(1.5)");
+        let (name, argument) =
+            text.trim().strip_suffix(')').and_then(|call| call.split_once('(')).ok_or_else(unknown)?;
+        let degree = || argument.trim().parse().map_err(|_| unknown());
+        match (name, argument.trim()) {
+            ("bspline", _) => Self::bspline(degree()?),
+            ("omoms", _) => Self::omoms(degree()?),
+            ("keys", "") => Ok(Self::keys()),
+            ("gaussian", "\"auto\"") => Ok(Self::unknown_gaussian()),
+            ("gaussian", sigma) => Self::gaussian(&parse_number(sigma, Decimals::Float, &Control::default())?),
+            ("kernel", lists) => {
+                let (knots, pieces) = lists.split_once(']').ok_or_else(unknown)?;
+                Self::piecewise(&list(knots)?, &list(pieces)?)
+            }
+            _ => Err(unknown()),
+        }
+    }
+}

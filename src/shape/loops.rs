@@ -1,0 +1,126 @@
+//! Closed parametric curves: polynomial in t on [0, 1], or trigonometric on [0, 2 pi].
+
+use std::collections::BTreeSet;
+
+use super::decomposition::check_winding;
+use super::solid::{Rounding, Solid};
+use crate::algebra::{Grid, Matrix, Polynomial, Slot, Univariate, Variable, graded};
+use crate::control::{Control, Result, bail, ensure, limits};
+use crate::number::{Kind, Number, Ring};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Loop {
+    pub x: Polynomial,
+    pub y: Polynomial,
+}
+
+/// The arc (x(u), y(u)) / w(u) for u in [-1, 1], with w positive.
+#[derive(Debug, Clone)]
+pub struct RationalArc<T> {
+    pub x: Univariate<T>,
+    pub y: Univariate<T>,
+    pub w: Univariate<T>,
+}
+
+impl<T: Ring> RationalArc<T> {
+    pub fn map<U: Ring>(&self, convert: impl Fn(&T) -> U) -> RationalArc<U> {
+        RationalArc { x: self.x.map(&convert), y: self.y.map(&convert), w: self.w.map(&convert) }
+    }
+}
+
+impl Loop {
+    pub fn new(x: &Polynomial, y: &Polynomial, control: &Control) -> Result<Self> {
+        let path = Self { x: x.clone(), y: y.clone() };
+        let only = |slots: &[Slot]| x.uses_only(slots) && y.uses_only(slots);
+        ensure!(
+            only(&[Variable::T as Slot]) || only(&[Polynomial::COS, Polynomial::SIN]),
+            "a curve's coordinates must both be polynomials in t, or both in cos(t) and sin(t)"
+        );
+        limits::SHAPE_DEGREE.check(path.highest_implicit_degree())?;
+        if !path.is_trigonometric() {
+            for (name, coordinate) in [("x", x), ("y", y)] {
+                let (start, gap) = (coordinate.coefficient(0, 0), opening(coordinate));
+                let rounding = 1e-12 * coordinate.largest().to_f64().abs();
+                let is_closed = gap.is_zero() || gap.kind() == Kind::Float && gap.to_f64().abs() <= rounding;
+                ensure!(
+                    is_closed,
+                    "the curve is not closed: {name} is {start} at t = 0 but {} at t = 1",
+                    &start + &gap
+                );
+            }
+        }
+        ensure!(x.degree() > 0 && y.degree() > 0, "the curve encloses no area");
+        let is_rational = x.numbers().chain(y.numbers()).all(Number::is_rational);
+        check_winding(&Solid::from_loop(&path, &Rounding::STRUCTURAL, control)?, "curve", is_rational, control)?;
+        Ok(path)
+    }
+
+    pub fn is_trigonometric(&self) -> bool {
+        self.x.is_trigonometric() || self.y.is_trigonometric()
+    }
+
+    fn degree(&self) -> usize {
+        self.x.degree().max(self.y.degree())
+    }
+
+    fn highest_implicit_degree(&self) -> usize {
+        self.degree() * if self.is_trigonometric() { 2 } else { 1 }
+    }
+
+    /// The loop with each coefficient replaced, and still closed.
+    pub fn map(&self, convert: impl Fn(&Number) -> Number) -> Self {
+        let [x, y] = [&self.x, &self.y].map(|coordinate| {
+            let changed = coordinate.map(&convert);
+            let gap = if self.is_trigonometric() { 0.into() } else { opening(&changed) };
+            changed.minus(&Polynomial::from(Variable::T).scaled(&gap))
+        });
+        Self { x, y }
+    }
+
+    /// The polynomial of lowest degree that vanishes on the curve: the first linear relation
+    /// among the functions x(t)^i y(t)^j.
+    pub fn implicit(&self, control: &Control) -> Result<Polynomial> {
+        let mut products = vec![Polynomial::from_int(1)];
+        for degree in 1..=self.highest_implicit_degree() {
+            let previous = products[products.len() - degree..].to_vec();
+            control.check()?;
+            products.extend(previous.iter().map(|product| product.times(&self.x)));
+            products.push(previous[degree - 1].times(&self.y));
+            let monomials: BTreeSet<_> = products.iter().flat_map(|p| p.terms().map(|(at, _)| *at)).collect();
+            let monomials: Vec<_> = monomials.into_iter().collect();
+            let entry = |row: usize, column: usize| products[column].coefficient_of(&monomials[row]);
+            let matrix = Matrix::from_grid(Grid::from_fn(monomials.len(), graded::count(degree), entry));
+            if let Some(relation) = matrix.nullspace(control)?.first() {
+                return Ok(Polynomial::from_coefficients(relation)?.chopped().normalized());
+            }
+        }
+        bail!("the curve's coefficients have too few digits to find its equation")
+    }
+
+    /// One arc, or the two halves of a trigonometric loop in the tangent of the half angle.
+    pub fn arcs(&self) -> Vec<RationalArc<Number>> {
+        let dense = |coefficients: &[i64]| coefficients.iter().map(|&c| Number::from(c)).collect::<Univariate<_>>();
+        if let (Some(x), Some(y)) = (self.x.to_univariate(Variable::T), self.y.to_univariate(Variable::T)) {
+            let half = Number::fraction(1, 2);
+            return vec![RationalArc { x: x.along(&half, &half), y: y.along(&half, &half), w: dense(&[1]) }];
+        }
+        let degree = self.degree();
+        let w = dense(&[1, 0, 1]).powers(degree);
+        let half_turn = |sign: i64| {
+            let (cos, sin) = (dense(&[sign, 0, -sign]).powers(degree), dense(&[0, 2 * sign]).powers(1));
+            let [x, y] = [&self.x, &self.y].map(|coordinate| {
+                coordinate.terms().fold(dense(&[]), |sum, (at, c)| {
+                    let (i, j) = (usize::from(at[Polynomial::COS]), usize::from(at[Polynomial::SIN]));
+                    sum.plus(&cos[i].times(&sin[j]).times(&w[degree - i - j]).scaled(c))
+                })
+            });
+            RationalArc { x, y, w: w[degree].clone() }
+        };
+        vec![half_turn(1), half_turn(-1)]
+    }
+}
+
+/// p(1) - p(0)
+fn opening(coordinate: &Polynomial) -> Number {
+    &coordinate.numbers().fold(Number::from(0), |sum, c| &sum + c) - &coordinate.coefficient(0, 0)
+}

@@ -1,0 +1,101 @@
+//! Checking and tidying the vertices of a polygon, with exact predicates.
+
+use std::cmp::Ordering;
+
+use super::Point;
+use super::decomposition::check_winding;
+use super::solid::{Rounding, Solid};
+use crate::algebra::Polynomial;
+use crate::control::{Control, Result, bail, ensure};
+use crate::number::Number;
+
+/// Each element with the next, going round.
+pub fn sides<T>(vertices: &[T]) -> impl Iterator<Item = (&T, &T)> {
+    vertices.iter().zip(vertices.iter().cycle().skip(1))
+}
+
+/// The corners of the image plane.
+pub fn square(half_width: &Number) -> [Point; 4] {
+    [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(|corner| corner.map(|sign| half_width * &Number::from(sign)))
+}
+
+/// The line through two points, positive on the left of a to b.
+pub fn line_through([ax, ay]: &Point, [bx, by]: &Point) -> Polynomial {
+    Polynomial::from_plane_terms([(0, 0, &(ax * by) - &(bx * ay)), (1, 0, ay - by), (0, 1, bx - ax)])
+}
+
+/// Twice the signed area of a triangle.
+fn turn(corners: [&Point; 3]) -> Number {
+    let [[ax, ay], [bx, by], [cx, cy]] = corners.map(|point| point.each_ref().map(Number::float_made_exact));
+    &(&(&bx - &ax) * &(&cy - &ay)) - &(&(&by - &ay) * &(&cx - &ax))
+}
+
+fn without_straight_corners(points: &[Point]) -> Vec<Point> {
+    let mut kept: Vec<Point> = Vec::new();
+    for point in points {
+        while matches!(kept.as_slice(), [.., a, b] if turn([a, b, point]).is_zero()) {
+            kept.pop();
+        }
+        if kept.last() != Some(point) {
+            kept.push(point.clone());
+        }
+    }
+    // The two corners at the seam have not been looked at yet.
+    while let [first, second, .., last] = kept.as_slice() {
+        if turn([&kept[kept.len() - 2], last, first]).is_zero() {
+            kept.pop();
+        } else if turn([last, first, second]).is_zero() {
+            kept.remove(0);
+        } else {
+            break;
+        }
+    }
+    kept
+}
+
+/// Fails if two sides cross. True if some only touch, which may yet hide a crossing.
+fn sides_touch(vertices: &[Point], control: &Control) -> Result<bool> {
+    let all: Vec<(&Point, &Point)> = sides(vertices).collect();
+    let extent = |(a, b): &(&Point, &Point)| {
+        [0, 1].map(|axis| (a[axis].to_f64(), b[axis].to_f64())).map(|(a, b)| [a.min(b).next_down(), a.max(b).next_up()])
+    };
+    let boxes: Vec<_> = all.iter().map(extent).collect();
+    let mut touch = false;
+    for (i, &(a, b)) in all.iter().enumerate() {
+        for j in i + 2..all.len() - usize::from(i == 0) {
+            if (0..2).any(|axis| boxes[i][axis][1] < boxes[j][axis][0] || boxes[j][axis][1] < boxes[i][axis][0]) {
+                continue;
+            }
+            control.check()?;
+            let (c, d) = all[j];
+            let straddles = |p, q, r, s| (turn([p, q, r]).sign() as i8 * turn([p, q, s]).sign() as i8).cmp(&0);
+            match straddles(a, b, c, d).max(straddles(c, d, a, b)) {
+                Ordering::Less => bail!(
+                    "the polygon crosses itself: the side from [{}, {}] crosses the side from [{}, {}]",
+                    a[0],
+                    a[1],
+                    c[0],
+                    c[1]
+                ),
+                Ordering::Equal => touch = true,
+                Ordering::Greater => {}
+            }
+        }
+    }
+    Ok(touch)
+}
+
+/// The true corners, counter-clockwise.
+pub fn simple_polygon(points: &[Point], control: &Control) -> Result<Vec<Point>> {
+    let mut vertices = without_straight_corners(points);
+    ensure!(vertices.len() >= 3, "a polygon needs at least 3 vertices that are not on one line");
+    if sides_touch(&vertices, control)? {
+        let solid = Solid::polygon(&vertices, &Rounding::STRUCTURAL);
+        check_winding(&solid, "polygon", vertices.iter().flatten().all(Number::is_rational), control)?;
+    }
+    let area = sides(&vertices).fold(Number::from(0), |sum, (a, b)| &sum + &turn([&vertices[0], a, b]));
+    if area.is_negative() {
+        vertices.reverse();
+    }
+    Ok(vertices)
+}
