@@ -1,0 +1,148 @@
+//! Moments: exact, high-precision and from samples; and weights.
+
+mod closed_form;
+mod design;
+mod of_samples;
+mod of_shape;
+pub mod probe;
+mod weight;
+pub mod window;
+
+use crate::algebra::{Grid, Univariate, graded};
+use crate::control::{Control, Error, Result, invalid, limits};
+use crate::number::{Kind, Number, Ring};
+use crate::shape::Point;
+pub use design::design_weight;
+pub use of_samples::sample_moments;
+pub(crate) use of_samples::sample_moments_as_balls;
+pub use of_shape::moments;
+pub(crate) use of_shape::weighted_moments;
+pub(crate) use weight::Factor;
+pub use weight::Weight;
+pub use window::Window;
+
+/// Entry (i, j) is for x^i y^j; `None` where it is not known.
+type Table = Grid<Option<Number>>;
+
+/// The integrals over a shape of `x^i y^j f(x) h(y)` for `i + j <= order`, where f h is the weight.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Moments {
+    order: usize,
+    values: Table,
+    /// The integrals of the same functions differentiated in x, and in y, to one order more.
+    /// The annihilation equations are made of these. Plain moments derive them on demand.
+    derivatives: Option<[Table; 2]>,
+    /// Why an entry within the order may be missing.
+    shortage: Option<Error>,
+}
+
+fn table(order: usize, entry: impl Fn(usize, usize) -> Option<Number>) -> Table {
+    Grid::from_fn(order + 1, order + 1, |i, j| if i + j <= order { entry(i, j) } else { None })
+}
+
+fn lookup(table: &Table, i: usize, j: usize) -> Option<&Number> {
+    if i < table.rows() && j < table.columns() { table[(i, j)].as_ref() } else { None }
+}
+
+impl Moments {
+    /// From plain moments in graded order.
+    fn plain(order: usize, values: &[Number]) -> Self {
+        Self {
+            order,
+            values: table(order, |i, j| Some(values[graded::index(i, j)].clone())),
+            derivatives: None,
+            shortage: None,
+        }
+    }
+
+    /// The highest total degree.
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    /// The moment of x^i y^j.
+    pub fn get(&self, i: usize, j: usize) -> Result<Number> {
+        self.known(i, j).cloned().ok_or_else(|| match &self.shortage {
+            Some(shortage) if i.saturating_add(j) <= self.order => shortage.clone(),
+            _ => invalid!("the moment [{i}, {j}] is past order {}, up to which these were computed", self.order),
+        })
+    }
+
+    pub(crate) fn known(&self, i: usize, j: usize) -> Option<&Number> {
+        lookup(&self.values, i, j)
+    }
+
+    pub(crate) fn shortage(&self) -> Option<&Error> {
+        self.shortage.as_ref()
+    }
+
+    /// The kind of the least precise moment.
+    pub fn kind(&self) -> Kind {
+        Kind::of(self.values.entries().iter().flatten())
+    }
+
+    /// The centre of mass.
+    pub fn centroid(&self, control: &Control) -> Result<Point> {
+        let area = self.get(0, 0)?;
+        crate::control::ensure!(!area.is_zero(), "a shape with no area has no centroid");
+        Ok([self.get(1, 0)?.divide(&area, control)?, self.get(0, 1)?.divide(&area, control)?])
+    }
+
+    /// The integral of the derivative of x^i y^j f(x) h(y) along an axis.
+    pub(crate) fn derivative(&self, axis: usize, i: usize, j: usize) -> Option<Number> {
+        match (&self.derivatives, axis, i, j) {
+            (Some(tables), ..) => lookup(&tables[axis], i, j).cloned(),
+            (None, 0, 0, _) | (None, 1, _, 0) => Some(0.into()),
+            (None, 0, ..) => Some(self.known(i - 1, j)?.times_int(i as i64)),
+            (None, ..) => Some(self.known(i, j - 1)?.times_int(j as i64)),
+        }
+    }
+
+    /// The generalized moments for a polynomial weight, to as high an order as these plain ones give.
+    pub fn weighted(&self, weight: &Weight, control: &Control) -> Result<Self> {
+        crate::control::ensure!(self.derivatives.is_none(), "these moments already have a weight");
+        let [f, h] = weight
+            .polynomials()
+            .ok_or_else(|| invalid!("a designed weight applies to a shape or samples, not to moments"))?;
+        let spent = f.degree() + h.degree();
+        let order = self
+            .order
+            .checked_sub(spent)
+            .ok_or_else(|| invalid!("this weight needs moments of order {spent} or more"))?;
+        let raised = |p: &Univariate<Number>, power: usize| -> Univariate<Number> {
+            std::iter::repeat_n(0.into(), power).chain(p.coefficients().iter().cloned()).collect()
+        };
+        let integral = |along_x: Univariate<Number>, along_y: Univariate<Number>| {
+            control.check().ok()?;
+            let mut sum = Number::from(0);
+            for (i, a) in along_x.coefficients().iter().enumerate().filter(|(_, a)| !a.is_plain_zero()) {
+                for (j, b) in along_y.coefficients().iter().enumerate().filter(|(_, b)| !b.is_plain_zero()) {
+                    sum.add_product(&(a * b), self.known(i, j)?);
+                }
+            }
+            Some(sum)
+        };
+        let values = table(order, |i, j| integral(raised(f, i), raised(h, j)));
+        let in_x = table(order + 1, |i, j| integral(raised(f, i).derivative(), raised(h, j)));
+        let in_y = table(order + 1, |i, j| integral(raised(f, i), raised(h, j).derivative()));
+        control.check()?;
+        Ok(Self { order, values, derivatives: Some([in_x, in_y]), shortage: self.shortage.clone() })
+    }
+
+    pub(crate) fn try_map(&self, convert: impl Fn(&Number) -> Result<Number>) -> Result<Self> {
+        let mut result = self.clone();
+        for table in std::iter::once(&mut result.values).chain(result.derivatives.iter_mut().flatten()) {
+            for entry in table.entries_mut().iter_mut().flatten() {
+                *entry = convert(entry)?;
+            }
+        }
+        Ok(result)
+    }
+}
+
+/// The order of plain moments from which weighted ones of `order` are made.
+fn plain_order(order: usize, weight: Option<&Weight>) -> Result<usize> {
+    limits::MOMENT_ORDER.check(order)?;
+    let total = order + weight.and_then(Weight::polynomials).map_or(0, |[f, h]| f.degree() + h.degree());
+    limits::MOMENT_ORDER.check(total).map(|()| total)
+}

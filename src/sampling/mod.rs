@@ -1,0 +1,138 @@
+//! Sample grids, the forward model and its Jacobian, and noise.
+
+mod exact;
+pub mod forward;
+pub mod jacobian;
+mod noise;
+mod precise;
+mod samples;
+mod tally;
+
+use rug::{Float, Rational};
+
+pub(crate) use noise::noise_in_stream;
+pub use noise::{noise, snr};
+pub(crate) use samples::Values;
+pub use samples::{Levels, Samples};
+
+use crate::algebra::Grid;
+use crate::control::{Control, Result, check_digits, ensure, invalid, limits};
+use crate::kernel::Kernel;
+use crate::number::Number;
+use crate::shape::cover::{Accuracy, Cover, Field};
+use crate::shape::{Region, Shape};
+use forward::{Axis, Model};
+
+/// The kind of number that a result should have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Precision {
+    /// Doubles.
+    #[default]
+    Float,
+    /// Reals with this many digits.
+    Digits(u32),
+    /// No rounding at all.
+    Exact,
+}
+
+/// How [`sample`] lays out and computes its grid.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Sampling {
+    /// The scene is empty outside `[-half_width, half_width]^2`.
+    pub half_width: Number,
+    /// The distance between samples; 1 by default.
+    pub step: Number,
+    /// Doubles, good to 1e-12, by default.
+    pub precision: Precision,
+}
+
+impl Sampling {
+    /// Doubles at unit spacing on a plane of this half width.
+    pub fn new(half_width: impl Into<Number>) -> Self {
+        Self { half_width: half_width.into(), step: 1.into(), precision: Precision::Float }
+    }
+}
+
+/// A square grid with its spacing: sample (row, column) is d[column - reach, row - reach].
+struct Lattice {
+    reach: i64,
+    step: Rational,
+}
+
+impl Lattice {
+    fn side(&self) -> usize {
+        2 * self.reach as usize + 1
+    }
+}
+
+pub(crate) fn positive_rational(value: &Number, name: &str) -> Result<Rational> {
+    limits::SHAPE_DIGITS.check_estimate(value.storage_digits())?;
+    let rational = value.float_made_exact().to_gmp().filter(Rational::is_positive);
+    rational.ok_or_else(|| invalid!("{name} must be a positive rational number, not {value}"))
+}
+
+/// The samples d[k, l], the integrals of phi(x/T - k) phi(y/T - l) / T^2 over the shape, for
+/// every k and l whose kernel overlaps the plane. The grid is centred on k = l = 0.
+pub fn sample(shape: &Shape, kernel: &Kernel, sampling: &Sampling, control: &Control) -> Result<Samples> {
+    let step = positive_rational(&sampling.step, "the step")?;
+    let extent = positive_rational(&sampling.half_width, "the half width")? / &step;
+    let [start, end] = kernel.support()?;
+    let reach = (end.max(-start) + &extent).ceil().to_f64() - 1.0;
+    let limit = if sampling.precision == Precision::Float { limits::GRID_SIDE } else { limits::PRECISE_GRID_SIDE };
+    limit.check_estimate(2.0 * reach + 1.0)?;
+    let lattice = Lattice { reach: reach as i64, step };
+    let clipped = || shape.clip(&sampling.half_width);
+    let values = match sampling.precision {
+        Precision::Float => Values::Float(match in_doubles(shape, kernel, &lattice, extent.to_f64(), control)? {
+            Some(values) => values,
+            None => precise::rounded(&clipped()?, kernel, &lattice, control)?,
+        }),
+        Precision::Digits(digits) => {
+            check_digits(digits)?;
+            Values::Precise(precise::reals(&clipped()?, kernel, &lattice, digits, control)?)
+        }
+        Precision::Exact => {
+            ensure!(shape.kind() == crate::number::Kind::Exact, "exact samples need a shape with exact coordinates");
+            Values::Precise(exact::rationals(&clipped()?, kernel, &lattice, control)?)
+        }
+    };
+    Samples::new(values).with_kernel(kernel.clone()).with_step(&sampling.step)?.with_half_width(&sampling.half_width)
+}
+
+/// The fast way, for one inequality whose curve doubles can resolve.
+fn in_doubles(
+    shape: &Shape,
+    kernel: &Kernel,
+    lattice: &Lattice,
+    extent: f64,
+    control: &Control,
+) -> Result<Option<Grid<f64>>> {
+    const ROWS_A_BAND: usize = 128;
+    let Some(polynomial) = shape.polynomial() else { return Ok(None) };
+    let extent = match (shape.region(), shape.half_width()) {
+        (Region::Clip(..), Some(own)) => extent.min(own.to_f64() / lattice.step.to_f64()),
+        _ => extent,
+    };
+    // A plane much smaller than a cell would be lost in the cell's coordinates.
+    if extent < 1e-3 {
+        return Ok(None);
+    }
+    let scale = extent.log2().ceil().exp2();
+    let field = Field::new(polynomial, &(Float::with_val(128, &lattice.step) * scale));
+    let (table, centre) = (kernel.table()?, lattice.reach as f64);
+    let axis = Axis::new(table, lattice.side(), [-extent, extent], centre, scale);
+    let model = Model { table, axes: [axis.clone(), axis] };
+    let (mut cover, mut canvas) = (Cover::default(), model.canvas());
+    let rows = model.axes[1].spans.len();
+    let task = control.task("sampling", rows.div_ceil(ROWS_A_BAND));
+    for first in (0..rows).step_by(ROWS_A_BAND) {
+        cover.trace(&field, model.spans(), first..rows.min(first + ROWS_A_BAND), Accuracy::Full);
+        if cover.is_troubled {
+            return Ok(None);
+        }
+        model.paint(&cover, &mut canvas);
+        task.advance()?;
+    }
+    Ok(Some(model.crop(&canvas)))
+}

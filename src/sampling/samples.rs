@@ -1,0 +1,221 @@
+//! A grid of samples, with what is known of how it was taken.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::positive_rational;
+use crate::algebra::{Grid, Polynomial};
+use crate::control::{Result, ensure, invalid, limits};
+use crate::kernel::Kernel;
+use crate::number::{Kind, Number};
+use crate::shape::Shape;
+
+/// Row 0 is the bottom, so that indices grow with x and y.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Values {
+    Float(Grid<f64>),
+    Precise(Grid<Number>),
+}
+
+/// The grey values that were mapped to 0 and 1.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Levels {
+    /// The grey value outside the shape.
+    pub outside: f64,
+    /// The grey value inside it.
+    pub inside: f64,
+    /// True if these are first guesses, which [`reconstruct`](crate::reconstruct) will fit.
+    pub are_estimates: bool,
+}
+
+/// A grid of samples. It does not know the shape that it came from. Clones are cheap.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Samples {
+    values: Arc<Values>,
+    kernel: Kernel,
+    step: Number,
+    half_width: Option<Number>,
+    pub(crate) levels: Option<Levels>,
+    /// The column and row of its first pixel in the file that it was cropped from.
+    pub(crate) crop_origin: [usize; 2],
+}
+
+impl Samples {
+    pub(crate) fn new(values: Values) -> Self {
+        let kernel = Kernel::unknown_gaussian();
+        Self { values: Arc::new(values), kernel, step: 1.into(), half_width: None, levels: None, crop_origin: [0; 2] }
+    }
+
+    /// Samples from rows as in a picture, the top one first. Until told otherwise they have unit
+    /// spacing, an unknown Gaussian blur, and a scene that goes on past the frame.
+    pub fn from_rows(rows: &[Vec<Number>]) -> Result<Self> {
+        let columns = rows.first().map_or(0, Vec::len);
+        ensure!(
+            columns > 0 && rows.iter().all(|row| row.len() == columns),
+            "the rows must be non-empty and of one length"
+        );
+        rows.iter().flatten().try_for_each(Number::check_finite)?;
+        let is_float = Kind::of(rows.iter().flatten()) == Kind::Float;
+        if is_float { limits::GRID_SIDE } else { limits::PRECISE_GRID_SIDE }.check(rows.len().max(columns))?;
+        let grid = Grid::from_fn(rows.len(), columns, |row, column| rows[rows.len() - 1 - row][column].clone());
+        Ok(Self::new(if is_float { Values::Float(grid.map(Number::to_f64)) } else { Values::Precise(grid) }))
+    }
+
+    /// States the kernel that the samples were taken with.
+    pub fn with_kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    /// States the distance between samples.
+    pub fn with_step(self, step: &Number) -> Result<Self> {
+        positive_rational(step, "the step")?;
+        Ok(Self { step: step.clone(), ..self })
+    }
+
+    /// States that the scene is empty outside `[-half_width, half_width]^2`.
+    pub fn with_half_width(self, half_width: &Number) -> Result<Self> {
+        positive_rational(half_width, "the half width")?;
+        Ok(Self { half_width: Some(half_width.clone()), ..self })
+    }
+
+    /// States whichever of the three is given.
+    pub(crate) fn described(
+        self,
+        kernel: Option<Kernel>,
+        step: Option<Number>,
+        half_width: Option<Number>,
+    ) -> Result<Self> {
+        let step = step.unwrap_or(self.step.clone());
+        let samples = Self { kernel: kernel.unwrap_or(self.kernel.clone()), ..self }.with_step(&step)?;
+        half_width.map_or(Ok(samples.clone()), |half_width| samples.with_half_width(&half_width))
+    }
+
+    pub(crate) fn with_values(&self, values: Values) -> Self {
+        Self { values: Arc::new(values), ..self.clone() }
+    }
+
+    /// The part `[left, top, width, height]`, counted as in a picture. Its centre is the new origin.
+    pub fn cropped(&self, [left, top, width, height]: [usize; 4]) -> Result<Self> {
+        let [rows, columns] = self.size();
+        ensure!(width > 0 && height > 0, "a crop needs a positive width and height");
+        ensure!(
+            left.saturating_add(width) <= columns && top.saturating_add(height) <= rows,
+            "the crop [{left}, {top}, {width}, {height}] leaves the picture, which is {columns} wide and {rows} high"
+        );
+        let place = |row: usize, column: usize| (rows - top - height + row, left + column);
+        let part = self.with_values(match self.values() {
+            Values::Float(grid) => Values::Float(Grid::from_fn(height, width, |row, column| grid[place(row, column)])),
+            Values::Precise(grid) => {
+                Values::Precise(Grid::from_fn(height, width, |row, column| grid[place(row, column)].clone()))
+            }
+        });
+        // A part of the scene is not known to be empty around its own centre.
+        Ok(Self { half_width: None, crop_origin: [self.crop_origin[0] + left, self.crop_origin[1] + top], ..part })
+    }
+
+    /// The same samples rounded to doubles.
+    pub fn to_float(&self) -> Self {
+        self.with_values(Values::Float(self.floats().into_owned()))
+    }
+
+    /// The sampling kernel.
+    pub fn kernel(&self) -> &Kernel {
+        &self.kernel
+    }
+
+    /// The distance between samples.
+    pub fn step(&self) -> &Number {
+        &self.step
+    }
+
+    /// The half width outside which the scene is empty, if it is.
+    pub fn half_width(&self) -> Option<&Number> {
+        self.half_width.as_ref()
+    }
+
+    /// The grey levels of a loaded picture.
+    pub fn levels(&self) -> Option<Levels> {
+        self.levels
+    }
+
+    /// Rows and columns.
+    pub fn size(&self) -> [usize; 2] {
+        match self.values() {
+            Values::Float(grid) => [grid.rows(), grid.columns()],
+            Values::Precise(grid) => [grid.rows(), grid.columns()],
+        }
+    }
+
+    /// The kind of the least precise sample.
+    pub fn kind(&self) -> Kind {
+        match self.values() {
+            Values::Float(_) => Kind::Float,
+            Values::Precise(grid) => Kind::of(grid.entries()),
+        }
+    }
+
+    pub(crate) fn values(&self) -> &Values {
+        &self.values
+    }
+
+    pub(crate) fn floats(&self) -> Cow<'_, Grid<f64>> {
+        match self.values() {
+            Values::Float(grid) => Cow::Borrowed(grid),
+            Values::Precise(grid) => Cow::Owned(grid.map(Number::to_f64)),
+        }
+    }
+
+    /// Row 0 is the bottom.
+    pub(crate) fn entry(&self, row: usize, column: usize) -> Number {
+        match self.values() {
+            Values::Float(grid) => grid[(row, column)].into(),
+            Values::Precise(grid) => grid[(row, column)].clone(),
+        }
+    }
+
+    /// The rows as in a picture, the top one first.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Vec<Number>> {
+        let [rows, columns] = self.size();
+        (0..rows).rev().map(move |row| (0..columns).map(|column| self.entry(row, column)).collect())
+    }
+
+    /// d[k, l], with k along x and 0 at the centre. Along an even side the indices are half-integers.
+    pub fn get(&self, k: &Number, l: &Number) -> Result<Number> {
+        let position = |index: &Number, count: usize, name: &str| {
+            let last = Number::fraction(count as i64 - 1, 2);
+            let at = (&index.float_made_exact() + &last).to_i64().and_then(|at| usize::try_from(at).ok());
+            at.filter(|&at| at < count).ok_or_else(|| {
+                invalid!("{name} = {index} is not in the grid: {name} runs from {} to {last} in steps of 1", -&last)
+            })
+        };
+        let [rows, columns] = self.size();
+        let column = position(k, columns, "k")?;
+        Ok(self.entry(position(l, rows, "l")?, column))
+    }
+
+    /// The shape `polynomial <= 0` in this scene: clipped, if the scene has a plane.
+    pub(crate) fn shape_of(&self, polynomial: &Polynomial) -> Result<Shape> {
+        let whole = Shape::inequality(polynomial.clone())?;
+        self.half_width().map_or(Ok(whole.clone()), |half_width| whole.clip(half_width))
+    }
+
+    /// The sum of all samples.
+    pub fn sum(&self) -> Number {
+        match self.values() {
+            Values::Float(grid) => grid.iter_rows().map(|row| row.iter().sum::<f64>()).sum::<f64>().into(),
+            Values::Precise(grid) => grid.entries().iter().fold(0.into(), |sum, value| &sum + value),
+        }
+    }
+
+    /// `[column, row]` in the uncropped file of a point of the plane; the first pixel's centre is
+    /// `[0, 0]`.
+    pub fn to_pixels(&self, [x, y]: &[Number; 2]) -> Result<[Number; 2]> {
+        let [rows, columns] = self.size();
+        let place = |offset: &Number, count: usize, origin: usize| {
+            let steps = offset.divide(&self.step, &crate::control::Control::default())?;
+            Ok(&steps + &Number::fraction((count - 1 + 2 * origin) as i64, 2))
+        };
+        Ok([place(x, columns, self.crop_origin[0])?, place(&-y, rows, self.crop_origin[1])?])
+    }
+}
