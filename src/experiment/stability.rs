@@ -1,0 +1,208 @@
+//! One shape, a range of SNRs, and many draws of the noise.
+
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
+
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+use super::{median, threshold_psnr};
+use crate::algebra::float_matrix::singular;
+use crate::control::{Control, Error, Result, ensure, invalid, limits};
+use crate::kernel::Kernel;
+use crate::moments::Weight;
+use crate::number::Number;
+use crate::recover::equations::Equations;
+use crate::recover::problem::Problem;
+use crate::recover::{Method, Recovery, Solver, reconstruct};
+use crate::sampling::{Samples, Sampling, noise_in_stream, sample};
+use crate::shape::{Boundary, Shape, psnr};
+
+/// One column of a study.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Contender {
+    /// A method of [`reconstruct`], which sees the samples alone.
+    Method(Method),
+    /// The interpolated samples, cut at one half.
+    Threshold,
+    /// The fit that starts at the true shape. It is a yardstick, not a method.
+    Limit,
+}
+
+impl fmt::Display for Contender {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Method(method) => method.fmt(out),
+            Self::Threshold => out.write_str("threshold"),
+            Self::Limit => out.write_str("limit"),
+        }
+    }
+}
+
+impl FromStr for Contender {
+    type Err = Error;
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "threshold" => Ok(Self::Threshold),
+            "limit" => Ok(Self::Limit),
+            _ => name
+                .parse()
+                .map(Self::Method)
+                .map_err(|error| invalid!("{error}, and here also \"threshold\" and \"limit\"")),
+        }
+    }
+}
+
+/// What [`stability`] runs.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Study {
+    /// The plane that is sampled and compared.
+    pub half_width: Number,
+    /// By default the degree of the shape's boundary.
+    pub degree: Option<usize>,
+    /// The sample SNRs in dB.
+    pub snr: Vec<Number>,
+    /// The trial numbers. A trial's noise depends only on the seed and its number.
+    pub trials: Range<u64>,
+    /// The seed of the noise.
+    pub seed: u64,
+    /// By default plain against generalized moments.
+    pub methods: Vec<Contender>,
+    /// For the methods that use annihilation.
+    pub solver: Solver,
+    /// For the methods that use generalized moments.
+    pub weight: Option<Weight>,
+}
+
+impl Study {
+    /// Five trials at each of seven SNRs from 140 dB down to 40.
+    pub fn new(half_width: impl Into<Number>) -> Self {
+        Self {
+            half_width: half_width.into(),
+            degree: None,
+            snr: [140, 120, 100, 80, 60, 50, 40].map(Number::from).to_vec(),
+            trials: 0..5,
+            seed: 0,
+            methods: [Method::Moments, Method::Generalized].map(Contender::Method).to_vec(),
+            solver: Solver::default(),
+            weight: None,
+        }
+    }
+}
+
+/// One trial at one SNR, or the medians of all trials there.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Row {
+    /// The sample SNR in dB.
+    pub snr: Number,
+    /// The PSNR in dB of each of the study's methods.
+    pub psnr: Vec<f64>,
+    /// The SNR in dB of the annihilation matrix of plain moments, and of generalized ones; `None`
+    /// where the kernel or grid does not allow them.
+    pub moment_snr: [Option<f64>; 2],
+    /// The same two matrices' largest singular value over their second smallest. The smallest
+    /// belongs to the solution.
+    pub condition: [Option<f64>; 2],
+}
+
+struct Bench<'a> {
+    shape: &'a Shape,
+    study: &'a Study,
+    degree: usize,
+    clean: Samples,
+    control: Control,
+}
+
+impl Bench<'_> {
+    /// The two annihilation matrices, with the windows that the clean samples call for.
+    fn matrices(&self, samples: &Samples) -> Result<[Option<DMatrix<f64>>; 2]> {
+        let problem = Problem::new(samples, false)?;
+        let plain = Equations::plain(samples, &problem, self.degree, &self.control);
+        let generalized =
+            Equations::generalized(samples, &problem, self.degree, self.study.weight.as_ref(), &self.control);
+        self.control.check()?;
+        Ok([plain, generalized].map(|equations| Some(equations.ok()?.matrix)))
+    }
+
+    fn score(&self, contender: Contender, samples: &Samples) -> Result<f64> {
+        let mut recovery = Recovery { solver: self.study.solver, ..Recovery::of_degree(self.degree) };
+        match contender {
+            Contender::Threshold => return threshold_psnr(self.shape, samples, &self.control),
+            Contender::Limit => {
+                let own = self
+                    .shape
+                    .polynomial()
+                    .ok_or_else(|| invalid!("\"limit\" starts at the true polynomial, so the shape must be p <= 0"))?;
+                recovery.start = Some(own.clone());
+            }
+            Contender::Method(method) => {
+                recovery.method = method;
+                recovery.weight =
+                    self.study.weight.clone().filter(|_| !matches!(method, Method::Moments | Method::Best));
+            }
+        }
+        psnr(self.shape, &reconstruct(samples, &recovery, &self.control)?.shape, &self.study.half_width, &self.control)
+    }
+
+    fn trial(&self, snr: &Number, number: u64, clean: &[Option<DMatrix<f64>>; 2]) -> Result<Row> {
+        let noisy = noise_in_stream(&self.clean, snr, self.study.seed, number, &self.control)?;
+        let psnr = self.study.methods.iter().map(|&contender| self.score(contender, &noisy)).collect::<Result<_>>()?;
+        let matrices = self.matrices(&noisy)?;
+        let moment_snr = [0, 1].map(|kind| {
+            let (clean, noisy) =
+                clean[kind].as_ref().zip(matrices[kind].as_ref()).filter(|(a, b)| a.shape() == b.shape())?;
+            Some(20.0 * (clean.norm() / (noisy - clean).norm()).log10())
+        });
+        let condition =
+            matrices.map(|matrix| singular(matrix?).ok().map(|svd| svd.values[0] / svd.values[svd.values.len() - 2]));
+        Ok(Row { snr: snr.clone(), psnr, moment_snr, condition })
+    }
+}
+
+/// Every trial of a study, by SNR and then by trial number, on all cores. The results do not depend
+/// on the number of threads, or on how the trials are split between runs.
+pub fn stability_trials(shape: &Shape, kernel: &Kernel, study: &Study, control: &Control) -> Result<Vec<Row>> {
+    let trials = study.trials.end.saturating_sub(study.trials.start);
+    ensure!(
+        trials > 0 && !study.snr.is_empty() && !study.methods.is_empty(),
+        "a study needs at least one trial, SNR and method"
+    );
+    limits::TRIALS.check_estimate(trials as f64 * study.snr.len() as f64)?;
+    let degree = match (study.degree, shape.polynomial()) {
+        (Some(degree), _) => degree,
+        (None, Some(polynomial)) => polynomial.degree(),
+        (None, None) => Boundary::of(shape, control)?.degree(),
+    };
+    ensure!(degree > 0, "the degree must be at least 1");
+    limits::SHAPE_DEGREE.check(degree)?;
+    let clean = sample(shape, kernel, &Sampling::new(study.half_width.clone()), control)?;
+    let bench = Bench { shape, study, degree, clean, control: control.quiet() };
+    let matrices = bench.matrices(&bench.clean)?;
+    let jobs: Vec<_> = study.snr.iter().flat_map(|snr| study.trials.clone().map(move |number| (snr, number))).collect();
+    let task = control.task("trials", jobs.len());
+    let run = |(snr, number): &(&Number, u64)| {
+        bench.trial(snr, *number, &matrices).and_then(|row| task.advance().map(|()| row))
+    };
+    jobs.par_iter().with_max_len(1).map(run).collect()
+}
+
+/// The medians over the trials of a study, one row per SNR.
+pub fn stability(shape: &Shape, kernel: &Kernel, study: &Study, control: &Control) -> Result<Vec<Row>> {
+    let all = stability_trials(shape, kernel, study, control)?;
+    let summary = |rows: &[Row]| {
+        let middle = |field: &dyn Fn(&Row) -> Option<f64>| {
+            Some(median(rows.iter().filter_map(field).collect())).filter(|value| !value.is_nan())
+        };
+        Row {
+            snr: rows[0].snr.clone(),
+            psnr: (0..study.methods.len()).map(|at| median(rows.iter().map(|row| row.psnr[at]).collect())).collect(),
+            moment_snr: [0, 1].map(|kind| middle(&|row| row.moment_snr[kind])),
+            condition: [0, 1].map(|kind| middle(&|row| row.condition[kind])),
+        }
+    };
+    Ok(all.chunks(all.len() / study.snr.len()).map(summary).collect())
+}

@@ -1,0 +1,185 @@
+//! Measurement consistency: Levenberg-Marquardt on the samples, with the closed-form Jacobian.
+
+use nalgebra::{DMatrix, DVector, DVectorView};
+
+use super::problem::{FINE_RESIDUAL, Problem};
+use crate::algebra::{Grid, graded};
+use crate::control::{Control, Result};
+use crate::number::Lanes;
+use crate::sampling::jacobian::{Jacobian, gram, monomials_and_gradient};
+use crate::shape::cover::{Accuracy, Cover};
+
+pub const MOST_STEPS: usize = 60;
+
+/// A fitted blur stays in this range of sample spacings. A bare square pixel has 0.29.
+pub const BLUR_RANGE: [f64; 2] = [0.25, 40.0];
+
+/// The samples are modelled as offset + contrast * (the samples of the shape).
+#[derive(Debug, Clone)]
+pub struct Fit {
+    pub coefficients: DVector<f64>,
+    pub offset: f64,
+    pub contrast: f64,
+    /// The Gaussian's sigma, if it is being fitted.
+    pub blur: Option<f64>,
+}
+
+impl Fit {
+    pub fn degree(&self) -> usize {
+        graded::degree_for(self.coefficients.len())
+    }
+}
+
+/// A fit with its residual.
+#[derive(Clone)]
+pub struct State {
+    pub fit: Fit,
+    pub accuracy: Accuracy,
+    pub cost: f64,
+    pub residual: Grid<f64>,
+    pub cover: Cover,
+}
+
+impl State {
+    pub fn rms(&self) -> f64 {
+        (self.cost / self.residual.entries().len() as f64).sqrt()
+    }
+}
+
+/// J'J and J'r. After the coefficients come the offset and contrast, then the logarithm of the
+/// blur, where those are fitted.
+pub fn normal_equations(problem: &Problem, state: &State, jacobian: &mut Jacobian) -> (DMatrix<f64>, DVector<f64>) {
+    let State { fit, residual, .. } = state;
+    let table = problem.table(fit.blur, state.accuracy);
+    jacobian.update(&problem.model(&table), &state.cover, fit.coefficients.as_slice());
+    let gain = fit.contrast / (table.mass * table.mass);
+    let combined = |entry: &dyn Fn(usize) -> f64| {
+        Grid::new(residual.rows(), residual.columns(), (0..residual.entries().len()).map(entry).collect())
+    };
+    let rendered = |at: usize| (problem.values.entries()[at] - residual.entries()[at] - fit.offset) / fit.contrast;
+    let mut dense = Vec::new();
+    if problem.fits_levels {
+        dense.extend([combined(&|_| 1.0), combined(&rendered)]);
+    }
+    if let Some(blur) = fit.blur {
+        const STEP: f64 = 1e-3;
+        let (wider, _) = problem.render(&fit.coefficients, Some(blur * STEP.exp()), state.accuracy);
+        dense.push(combined(&|at| fit.contrast * (wider.entries()[at] - rendered(at)) / STEP));
+    }
+    let (own, size) = (fit.coefficients.len(), fit.coefficients.len() + dense.len());
+    let mut hessian = (jacobian.gram() * (gain * gain)).resize(size, size, 0.0);
+    let mut gradient = (jacobian.transposed_times(residual) * gain).resize_vertically(size, 0.0);
+    let dot = |a: &Grid<f64>, b: &Grid<f64>| DVectorView::from(a.entries()).dot(&DVectorView::from(b.entries()));
+    for (at, column) in dense.iter().enumerate() {
+        hessian.view_mut((0, own + at), (own, 1)).copy_from(&(jacobian.transposed_times(column) * gain));
+        (0..=at).for_each(|other| hessian[(own + other, own + at)] = dot(&dense[other], column));
+        gradient[own + at] = dot(column, residual);
+    }
+    hessian.fill_lower_triangle_with_upper_triangle();
+    (hessian, gradient)
+}
+
+/// Measures a step by how much it changes p relative to p's own size, across the picture. Near the
+/// curve that is a displacement; far from it, it guards against growing new components. It also
+/// gives a cost to the step along p itself, in which the Jacobian is singular.
+fn step_metric(problem: &Problem, coefficients: &DVector<f64>) -> DMatrix<f64> {
+    let (size, side) = (coefficients.len(), 2 * graded::degree_for(coefficients.len()) + 3);
+    let mut monomials = vec![0.0; size.next_multiple_of(<Lanes>::COUNT)];
+    let ranges = [problem.visible(0), problem.visible(1)];
+    let mut rows = Vec::with_capacity(side * side * monomials.len() / <Lanes>::COUNT);
+    for index in 0..side * side {
+        let place = |[low, high]: [f64; 2], at: usize| low + (high - low) * at as f64 / (side - 1) as f64;
+        let point = [place(ranges[0], index % side), place(ranges[1], index / side)];
+        let [dx, dy] = monomials_and_gradient(coefficients.as_slice(), point, &mut monomials);
+        let value: f64 = monomials.iter().zip(coefficients).map(|(monomial, c)| monomial * c).sum();
+        let weight = (value * value + 0.02 * (dx * dx + dy * dy) + 1e-12).sqrt().recip() / side as f64;
+        rows.extend(
+            monomials.chunks(<Lanes>::COUNT).map(|block| Lanes::load(block).zip(Lanes([weight; 8]), |m, w| m * w)),
+        );
+    }
+    gram(&rows, size)
+}
+
+fn stepped(problem: &Problem, fit: &Fit, step: &DVector<f64>) -> Fit {
+    let own = fit.coefficients.len();
+    let mut next = Fit { coefficients: (&fit.coefficients + step.rows(0, own)).normalize(), ..fit.clone() };
+    if problem.fits_levels {
+        next.offset += step[own];
+        // The inside was guessed as 1, so a contrast near zero is a fit that has lost the shape.
+        next.contrast = (fit.contrast + step[own + 1]).max(0.1);
+    }
+    next.blur =
+        fit.blur.map(|blur| (blur * step[step.len() - 1].clamp(-0.5, 0.5).exp()).clamp(BLUR_RANGE[0], BLUR_RANGE[1]));
+    next
+}
+
+/// Descends to the nearest minimum of the squared residual.
+pub fn refine(
+    problem: &Problem,
+    start: Fit,
+    accuracy: Accuracy,
+    most_steps: usize,
+    control: &Control,
+) -> Result<State> {
+    const MOST_REJECTIONS: usize = 8;
+    let mut state = problem.evaluate(Fit { coefficients: start.coefficients.normalize(), ..start }, accuracy);
+    let (count, own) = (state.residual.entries().len() as f64, state.fit.coefficients.len());
+    // What the sampler's own error leaves, per sample, and a gain that noise makes meaningless.
+    let floor = count * if accuracy == Accuracy::Full { 1e-30 } else { 1e-13 };
+    let negligible = |cost: f64| 0.02 * cost / count + floor;
+    let (mut jacobian, mut damping) = (Jacobian::default(), super::tune("DAMP", 3.0));
+    let task = control.task("fitting", most_steps);
+    for _ in 0..most_steps {
+        task.advance()?;
+        let (hessian, gradient) = normal_equations(problem, &state, &mut jacobian);
+        let mut metric =
+            DMatrix::from_diagonal(&hessian.diagonal().map(|entry| 1e-3 * entry / state.cost.max(floor) + 1e-9));
+        metric.view_mut((0, 0), (own, own)).copy_from(&step_metric(problem, &state.fit.coefficients));
+        let mut improved = None;
+        for _ in 0..MOST_REJECTIONS {
+            control.check()?;
+            // Damping in proportion to the cost keeps the convergence quadratic when there is no noise.
+            let mut damped = &hessian + &metric * (damping * state.cost.max(floor));
+            damped.set_diagonal(&(damped.diagonal() * (1.0 + 1e-14)));
+            if let Some(step) =
+                damped.cholesky().map(|factor| factor.solve(&gradient)).filter(|step| step.norm().is_finite())
+            {
+                let predicted = step.dot(&(&gradient * 2.0 - &hessian * &step));
+                if predicted < negligible(state.cost) {
+                    break;
+                }
+                let trial = problem.evaluate(stepped(problem, &state.fit, &step), accuracy);
+                if trial.cost < state.cost {
+                    let share = (state.cost - trial.cost) / predicted;
+                    damping *= if share > 0.6 {
+                        0.15
+                    } else if share > 0.25 {
+                        0.7
+                    } else {
+                        2.5
+                    };
+                    improved = Some(trial);
+                    break;
+                }
+            }
+            damping = damping.max(1e-3) * 8.0;
+        }
+        let Some(better) = improved else { break };
+        let gain = state.cost - better.cost;
+        state = better;
+        if gain < negligible(state.cost) && damping < 1.0 {
+            break;
+        }
+    }
+    Ok(state)
+}
+
+/// Refines, and goes on at the sampler's full accuracy if the samples are clean enough to need it.
+pub fn polish(problem: &Problem, start: Fit, control: &Control) -> Result<State> {
+    let state = refine(problem, start, Accuracy::Search, MOST_STEPS, control)?;
+    if state.rms() < FINE_RESIDUAL {
+        refine(problem, state.fit, Accuracy::Full, MOST_STEPS, control)
+    } else {
+        Ok(state)
+    }
+}

@@ -1,0 +1,51 @@
+//! Annihilation constrained by the signs that the samples show.
+//!
+//! As the paper writes it, the program is solved by zero. Here the mean signed value of p over the
+//! constrained points is fixed at 1, and a constraint may be broken at a price, since noise can
+//! make them contradictory.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::equations::Equations;
+use super::least_squares::whitener;
+use super::problem::{Problem, monomials};
+use super::{Solver, tune};
+use crate::algebra::float_matrix::triangular_factor;
+use crate::algebra::quadratic_program::QuadraticProgram;
+use crate::control::{Control, Result, ensure};
+
+/// Constraints along each axis; a larger grid is thinned.
+const MOST_POINTS_AN_AXIS: usize = 48;
+
+/// Each constraint as a row that is positive when it holds.
+fn constraints(problem: &Problem, degree: usize) -> Result<DMatrix<f64>> {
+    let doubt = tune("DOUBT", 0.15);
+    let sure = problem.lattice(MOST_POINTS_AN_AXIS).filter(|(_, value)| (value - 0.5).abs() > doubt);
+    let (points, values): (Vec<_>, Vec<_>) = sure.unzip();
+    ensure!(!points.is_empty(), "no sample is clearly inside or outside, so there are no signs to impose");
+    let mut rows = monomials(&points, degree);
+    rows.row_iter_mut().zip(values).for_each(|(mut row, value)| row *= (0.5 - value).signum());
+    Ok(rows)
+}
+
+pub fn solve(problem: &Problem, equations: &Equations, solver: Solver, control: &Control) -> Result<DVector<f64>> {
+    let non_negative = constraints(problem, equations.degree)?;
+    let unit = non_negative.row_mean().transpose();
+    let program = |matrix: DMatrix<f64>| {
+        control.check()?;
+        let root = triangular_factor(matrix);
+        let root = &root * (tune("RS", 10.0) / root.norm().max(f64::MIN_POSITIVE));
+        QuadraticProgram {
+            root: &root,
+            unit: &unit,
+            non_negative: &non_negative,
+            slack_price: Some(tune("PRICE", 1.0)),
+        }
+        .solve()
+    };
+    let plain = program(equations.matrix.clone())?;
+    match solver {
+        Solver::Paper => Ok(plain),
+        Solver::Weighted => program(whitener(equations, &plain)? * &equations.matrix),
+    }
+}
