@@ -1,0 +1,99 @@
+//! Pictures of shapes, samples, kernels and results: for the terminal, SVG and PNG.
+
+mod charts;
+mod figure;
+mod file;
+mod scenes;
+mod terminal;
+
+use crate::algebra::Polynomial;
+use crate::control::{Control, Result, bail, ensure};
+use crate::io::Table;
+use crate::kernel::Kernel;
+use crate::moments::Window;
+use crate::number::Number;
+use crate::recover::Reconstruction;
+use crate::sampling::Samples;
+use crate::shape::Shape;
+pub use figure::Figure;
+
+/// Something to draw.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Subject {
+    /// Filled. Two shapes have their difference marked; over samples a shape is an outline.
+    Shape(Shape),
+    /// In grey.
+    Samples(Samples),
+    /// The samples, then each stage. With a shape as well, each stage is compared with it.
+    Reconstruction(Box<Reconstruction>),
+    /// As a graph.
+    Kernel(Kernel),
+    /// As a graph.
+    Window(Window),
+    /// A polynomial in one indeterminate, as a graph.
+    Polynomial(Polynomial),
+    /// Points `[x, y]`, joined in order.
+    Points(Vec<[f64; 2]>),
+    /// Each column against the first; for a stability table, only the PSNR columns.
+    Table(Table),
+}
+
+/// How [`plot`] draws.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct PlotOptions {
+    /// Above the figure.
+    pub title: Option<String>,
+    /// The legend's name for each subject, in order.
+    pub labels: Vec<String>,
+    /// The half width of the view of shapes or polynomials; by default it fits them.
+    pub half_width: Option<Number>,
+    /// Draws the magnitude of a graph on a logarithmic axis.
+    pub log: bool,
+}
+
+/// Lays the subjects out as a figure.
+pub fn plot(subjects: &[Subject], options: &PlotOptions, control: &Control) -> Result<Figure> {
+    // Each needs a style of its own, and a legend that fits.
+    const MOST_SUBJECTS: usize = 12;
+    ensure!((1..=MOST_SUBJECTS).contains(&subjects.len()), "plot takes from 1 to {MOST_SUBJECTS} things to draw");
+    if let Some(half_width) = &options.half_width {
+        ensure!(
+            (1e-100..1e100).contains(&half_width.to_f64()),
+            "the half width must be positive, and between 1e-100 and 1e100"
+        );
+    }
+    let (mut shapes, mut grids, mut fits, mut series) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut panels = Vec::new();
+    for (at, subject) in subjects.iter().enumerate() {
+        let label = options.labels.get(at).cloned();
+        match subject {
+            Subject::Shape(shape) => shapes.push((shape, label)),
+            Subject::Samples(samples) => grids.push((samples, label)),
+            Subject::Reconstruction(fit) => fits.push(fit),
+            Subject::Table(table) => panels.push(charts::table(table, options.log)?),
+            other => series.push(charts::series(other, label, options)?),
+        }
+    }
+    for (samples, label) in &grids {
+        panels.push(scenes::samples(samples, label.clone(), if fits.is_empty() { &shapes } else { &[] }, control)?);
+    }
+    for fit in &fits {
+        if shapes.len() > 1 {
+            bail!("a reconstruction is compared with one shape, not {}", shapes.len());
+        }
+        panels.extend(scenes::reconstruction(fit, shapes.first().map(|shape| shape.0), control)?);
+    }
+    if !shapes.is_empty() && grids.is_empty() && fits.is_empty() {
+        panels.push(scenes::shapes(
+            &shapes,
+            &scenes::view_of(&shapes, options.half_width.as_ref(), control)?,
+            control,
+        )?);
+    }
+    if !series.is_empty() {
+        panels.push(charts::chart(series, ["", ""], options.log)?);
+    }
+    Ok(Figure::new(options.title.clone(), panels))
+}
