@@ -1,0 +1,169 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use super::examples;
+use crate::io::Data;
+use crate::lang::display::source;
+
+/// A research shell for shapes with algebraic boundaries, {p(x, y) <= 0}.
+///
+/// With no script it opens the shell, or runs what is piped to it. In the shell, type `help`.
+#[derive(Parser)]
+#[command(name = "algs", version, disable_help_subcommand = true)]
+#[command(after_help = "Exit status: 0; 1 for a run-time error; 2 for bad usage or syntax; 130 when interrupted.")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// The script to run; `-` is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    /// The script's `args`
+    #[arg(value_name = "ARG", allow_hyphen_values = true)]
+    pub words: Vec<String>,
+    /// Run this code
+    #[arg(short = 'e', long = "eval", value_name = "CODE", allow_hyphen_values = true)]
+    pub code: Option<String>,
+    /// Run a built-in example
+    #[arg(long, value_name = "NAME", conflicts_with = "code", value_parser = PossibleValuesParser::new(examples::names()))]
+    pub example: Option<String>,
+    /// Stay in the shell afterwards
+    #[arg(short, long, global = true)]
+    pub interactive: bool,
+    /// Show each value as one line of JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Use this many threads [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a script
+    Run {
+        /// The script; `-` is standard input
+        #[arg(value_hint = ValueHint::FilePath)]
+        file: PathBuf,
+        /// The script's `args`
+        #[arg(value_name = "ARG", allow_hyphen_values = true)]
+        words: Vec<String>,
+    },
+    /// Load a grid or a picture, and recover its shape
+    Reconstruct(Box<Reconstruct>),
+    /// Print a completion script for a command shell
+    Completions {
+        /// The command shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the function reference, running every example
+    #[command(hide = true)]
+    Reference,
+}
+
+#[derive(Args)]
+pub struct Reconstruct {
+    /// Delimited text, .npy, .mat, PNG, JPEG, TIFF or PGM
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: String,
+    /// The degree of the boundary, or `auto`
+    #[arg(long, default_value = "auto", value_parser = degree)]
+    degree: String,
+    /// The sampling kernel, such as 'bspline(6)' [default: as saved, or a fitted Gaussian]
+    #[arg(long)]
+    kernel: Option<String>,
+    /// The scene is empty outside [-L, L]^2
+    #[arg(long, alias = "half_width", value_name = "L")]
+    half_width: Option<String>,
+    /// The distance between samples
+    #[arg(long)]
+    step: Option<String>,
+    /// The part of the picture to use
+    #[arg(long, value_name = "LEFT,TOP,WIDTH,HEIGHT")]
+    crop: Option<String>,
+    /// The two grey levels, or `auto`
+    #[arg(long, value_name = "OUTSIDE,INSIDE", allow_hyphen_values = true)]
+    levels: Option<String>,
+    /// Which array of a .mat file
+    #[arg(long, value_name = "NAME")]
+    variable: Option<String>,
+    /// Whether the first row of a text file is a header
+    #[arg(long, value_name = "BOOL")]
+    header: Option<bool>,
+    /// Whether the first column of a text file is an index
+    #[arg(long, value_name = "BOOL")]
+    index: Option<bool>,
+    /// The decimal mark of a text file
+    #[arg(long, value_name = "MARK", value_parser = [".", ","])]
+    decimal: Option<String>,
+    /// The stage to stop at [default: best]
+    #[arg(long, value_parser = crate::recover::METHODS.map(|method| method.1))]
+    method: Option<String>,
+    /// How annihilation equations are solved [default: weighted]
+    #[arg(long, value_parser = ["weighted", "paper"])]
+    solver: Option<String>,
+    /// The weight for generalized moments, such as 'design_weight(bspline(6), 6)'
+    #[arg(long, allow_hyphen_values = true)]
+    weight: Option<String>,
+    /// A shape or polynomial to refine from
+    #[arg(long, allow_hyphen_values = true)]
+    start: Option<String>,
+    /// Draw the result to this .png or .svg
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    plot: Option<String>,
+    /// Save the result to this .json, .csv, .npy or .tex
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    save: Option<String>,
+}
+
+fn degree(text: &str) -> Result<String, &'static str> {
+    match text.parse::<u32>() {
+        Ok(degree) => Ok(degree.to_string()),
+        Err(_) if text == "auto" => Ok(quoted(text)),
+        Err(_) => Err("expected a whole number or `auto`"),
+    }
+}
+
+fn quoted(text: &str) -> String {
+    source(&Data::Text(text.to_owned()))
+}
+
+impl Reconstruct {
+    /// The script that the flags stand for, so that the two cannot drift apart.
+    pub fn to_script(&self) -> String {
+        let text = |flag: &Option<String>| flag.as_deref().map(quoted);
+        let list = |flag: &Option<String>| {
+            flag.as_deref().map(|items| {
+                if items == "auto" { quoted(items) } else { format!("[{}]", items.trim_matches(['[', ']'])) }
+            })
+        };
+        let named = |options: &[(&str, Option<String>)]| -> String {
+            options.iter().filter_map(|(name, value)| Some(format!(", {name}={}", value.as_ref()?))).collect()
+        };
+        let loading = named(&[
+            ("kernel", self.kernel.clone()),
+            ("half_width", self.half_width.clone()),
+            ("step", self.step.clone()),
+            ("crop", list(&self.crop)),
+            ("levels", list(&self.levels)),
+            ("variable", text(&self.variable)),
+            ("header", self.header.map(|truth| truth.to_string())),
+            ("index", self.index.map(|truth| truth.to_string())),
+            ("decimal", text(&self.decimal)),
+        ]);
+        let fitting = named(&[
+            ("method", text(&self.method)),
+            ("solver", text(&self.solver)),
+            ("weight", self.weight.clone()),
+            ("start", self.start.clone()),
+        ]);
+        let mut script =
+            format!("d = load({}{loading})\nr = reconstruct(d, {}{fitting})\nr\n", quoted(&self.file), self.degree);
+        script.extend(text(&self.plot).map(|file| format!("plot(r, file={file})\n")));
+        script.extend(text(&self.save).map(|file| format!("save(r, {file})\n")));
+        script
+    }
+}

@@ -1,0 +1,17 @@
+//! The example scripts, built in so that an installed `algs` has them.
+
+macro_rules! examples {
+    ($($name:literal),+ $(,)?) => {
+        const EXAMPLES: &[(&str, &str)] = &[$(($name, include_str!(concat!("../../examples/", $name, ".algs")))),+];
+    };
+}
+
+examples!("tour",);
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    EXAMPLES.iter().map(|example| example.0)
+}
+
+pub fn text(name: &str) -> &'static str {
+    EXAMPLES.iter().find(|example| example.0 == name).map_or("", |example| example.1)
+}

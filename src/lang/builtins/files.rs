@@ -1,0 +1,129 @@
+//! Loading, saving and drawing.
+
+use std::path::PathBuf;
+
+use super::arguments::{FromValue, choice, expected};
+use super::{Builtin, Call};
+use crate::control::Result;
+use crate::io::{GreyLevels, LoadOptions, extension, load, save};
+use crate::lang::fault::Outcome;
+use crate::lang::interpreter::Output;
+use crate::lang::value::{Origin, Value};
+use crate::number::Number;
+use crate::plot::{PlotOptions, Subject, plot};
+use crate::sampling::Samples;
+use crate::shape::Shape;
+
+impl FromValue for GreyLevels {
+    fn from_value(value: &Value) -> Result<Self> {
+        if matches!(value, Value::Text(_)) {
+            choice(value, [("auto", Self::Auto)])
+        } else {
+            FromValue::from_value(value).map(Self::Given)
+        }
+    }
+}
+
+impl FromValue for Subject {
+    fn from_value(value: &Value) -> Result<Self> {
+        Ok(match (value, value.origin()) {
+            (_, Origin::Reconstruction(result)) => Self::Reconstruction(result.clone()),
+            (_, Origin::Window(window)) => Self::Window(window.clone()),
+            (Value::Shape(shape), _) => Self::Shape(shape.clone()),
+            (Value::Samples(samples), _) => Self::Samples(samples.0.clone()),
+            (Value::Matrix(matrix), _) => Self::Samples(Samples::from_rows(
+                &matrix
+                    .grid()
+                    .map(|entry| entry.to_f64().into())
+                    .iter_rows()
+                    .map(<[Number]>::to_vec)
+                    .collect::<Vec<_>>(),
+            )?),
+            (Value::Kernel(kernel), _) => Self::Kernel(kernel.clone()),
+            (Value::Polynomial(polynomial), _) => Self::Polynomial((**polynomial).clone()),
+            (Value::Table(table), _) => Self::Table(table.0.clone()),
+            (Value::List(list), _) if matches!(list.items().first(), Some(Value::List(_))) => {
+                Self::Points(Vec::from_value(value)?)
+            }
+            (Value::List(_), _) => Self::Points(
+                Vec::<f64>::from_value(value)?.into_iter().zip(0u32..).map(|(y, x)| [x.into(), y]).collect(),
+            ),
+            // A reconstruction that was saved and loaded is a plain record with a shape.
+            _ => Self::Shape(Shape::from_value(
+                &value.field("shape").map_err(|_| expected("something to draw", value))?,
+            )?),
+        })
+    }
+}
+
+/// A list of shapes, kernels and the like stands for its items.
+fn subjects(call: &Call) -> Outcome<Vec<Subject>> {
+    let is_point = |item: &Value| item.as_number().is_some() || <[f64; 2]>::from_value(item).is_ok();
+    match call.collected::<Value>()?.as_slice() {
+        [Value::List(list)] if !list.items().first().is_none_or(is_point) => call.several(),
+        _ => call.collected(),
+    }
+}
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin {
+        signature: "load(path, kernel=, half_width=, step=, crop=, levels=, variable=, header=, index=, decimal=)",
+        summary: "Reads samples from delimited text, .npy, .mat, PNG, JPEG, TIFF or PGM, or any value that `save` wrote. The kernel is gaussian(\"auto\") unless given or saved. `crop` is [left, top, width, height]. `levels` is [outside, inside] or \"auto\", the default for pictures. `variable` picks an array in a .mat file. `header`, `index` and `decimal` settle ambiguous text.",
+        example: "d = sample(disk(3), bspline(2), half_width=4)\nsave(d, \"disk.csv\")\nload(\"disk.csv\") == d",
+        run: |call| {
+            let options = LoadOptions {
+                kernel: call.optional("kernel")?,
+                half_width: call.optional("half_width")?,
+                step: call.optional("step")?,
+                crop: call.optional("crop")?,
+                levels: call.optional("levels")?,
+                variable: call.optional("variable")?,
+                header: call.optional("header")?,
+                index: call.optional("index")?,
+                decimal: call.optional("decimal")?.map(|mark| choice(&mark, [(".", '.'), (",", ',')])).transpose()?,
+            };
+            Ok(load(call.get::<PathBuf>("path")?, &options, call.control())?.try_into()?)
+        },
+    },
+    Builtin {
+        signature: "save(v, path)",
+        summary: "Writes a value atomically, as .csv, .tsv, .json, .npy, .png or .tex; text goes to .txt or .algs as it is. CSV and JSON load back unchanged, exact values included. A shape or reconstruction saved as a picture is plotted.",
+        example: "save(matrix([[1/3, pi]]), \"row.json\")\nload(\"row.json\")",
+        run: |call| {
+            let (value, path): (Value, PathBuf) = (call.get("v")?, call.get("path")?);
+            let is_drawn = match extension(&path).as_str() {
+                "png" => !matches!(value, Value::Samples(_) | Value::Matrix(_) | Value::List(_)),
+                other => other == "svg",
+            };
+            if is_drawn {
+                return Ok(plot(&[call.get("v")?], &PlotOptions::default(), call.control())?.save(path)?.into());
+            }
+            Ok(save(&value.to_data(), path, call.control())?.into())
+        },
+    },
+    Builtin {
+        signature: "to_pixels(d, point)",
+        summary: "[column, row] of a point of the plane in the uncropped file, with the first pixel's centre at [0, 0].",
+        example: "to_pixels(sample(disk(3), bspline(2), half_width=4), [1, 2])",
+        run: |call| Ok(Value::list(call.get::<Samples>("d")?.to_pixels(&call.get("point")?)?)?),
+    },
+    Builtin {
+        signature: "plot(values..., file=, title=, labels=, half_width=, log=false)",
+        summary: "Draws in the terminal, or to an .svg or .png `file`. It takes shapes (two get their difference marked), samples (with shapes outlined over them), a reconstruction (with the true shape, each stage's error), kernels, weights, polynomials in one indeterminate, lists of numbers or of points, and tables.",
+        example: "plot(disk(1), disk(1, center=[1/4, 0]), file=\"disks.svg\")",
+        run: |call| {
+            let options = PlotOptions {
+                title: call.optional("title")?,
+                labels: call.optional("labels")?.unwrap_or_default(),
+                half_width: call.optional("half_width")?,
+                log: call.optional("log")?.unwrap_or(false),
+            };
+            let (file, figure) = (call.optional::<PathBuf>("file")?, plot(&subjects(call)?, &options, call.control())?);
+            match file {
+                Some(path) => figure.save(path)?,
+                None => call.interpreter.emit(Output::Figure(&figure)),
+            }
+            Ok(Value::Void)
+        },
+    },
+];

@@ -1,0 +1,69 @@
+//! Sampling kernels.
+
+use super::Builtin;
+use super::arguments::choice;
+use crate::algebra::Polynomial;
+use crate::kernel::Kernel;
+use crate::lang::Value;
+use crate::number::Number;
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin {
+        signature: "bspline(m)",
+        summary: "The centred B-spline of degree m. Call a kernel to evaluate it; at a jump it gives the mean of the two sides.",
+        example: "bspline(3)(1/2)",
+        run: |call| Ok(Kernel::bspline(call.get("m")?)?.into()),
+    },
+    Builtin {
+        signature: "kernel(knots, pieces)",
+        summary: "The kernel that equals each piece, a polynomial in x, between neighbouring knots. Knots and coefficients are rational.",
+        example: "kernel([-1, 0, 1], [1 + x, 1 - x]) == bspline(1)",
+        run: |call| {
+            Ok(Kernel::piecewise(&call.get::<Vec<Number>>("knots")?, &call.get::<Vec<Polynomial>>("pieces")?)?.into())
+        },
+    },
+    Builtin {
+        signature: "convolve(a, b)",
+        summary: "The exact convolution of two piecewise kernels, or of two Gaussians.",
+        example: "convolve(bspline(1), bspline(2))",
+        run: |call| Ok(call.get::<Kernel>("a")?.convolve(&call.get("b")?, call.control())?.into()),
+    },
+    Builtin {
+        signature: "keys()",
+        summary: "Keys' cubic interpolation kernel, with a = -1/2.",
+        example: "keys()(3/2)",
+        run: |_| Ok(Kernel::keys().into()),
+    },
+    Builtin {
+        signature: "omoms(m)",
+        summary: "The O-MOMS kernel of degree m.",
+        example: "omoms(3)(0)",
+        run: |call| Ok(Kernel::omoms(call.get("m")?)?.into()),
+    },
+    Builtin {
+        signature: "gaussian(sigma)",
+        summary: "The Gaussian of unit integral, with sigma in sample spacings, from 0.05 to 14. With \"auto\", `reconstruct` fits sigma.",
+        example: "real(gaussian(1)(0), 10)",
+        run: |call| match call.get("sigma")? {
+            text @ Value::Text(_) => Ok(choice(&text, [("auto", Kernel::unknown_gaussian())])?.into()),
+            _ => Ok(Kernel::gaussian(&call.get("sigma")?)?.into()),
+        },
+    },
+    Builtin {
+        signature: "reproduction_degree(phi)",
+        summary: "The highest degree of polynomial that the kernel's shifts reproduce, proved piece by piece; -1 if not even constants.",
+        example: "[reproduction_degree(phi) for phi in [bspline(6), keys(), gaussian(1)]]",
+        run: |call| {
+            Ok(call
+                .get::<Kernel>("phi")?
+                .reproduction_degree(call.control())?
+                .map_or(Number::from(-1).into(), Value::from))
+        },
+    },
+    Builtin {
+        signature: "reproduce(phi, i)",
+        summary: "The polynomial c(k) for which the sum over k of c(k) phi(x - k) is x^i.",
+        example: "reproduce(bspline(6), 4)",
+        run: |call| Ok(call.get::<Kernel>("phi")?.reproduce(call.get("i")?, call.control())?.into()),
+    },
+];

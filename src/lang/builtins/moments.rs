@@ -1,0 +1,48 @@
+//! Moments and weights.
+
+use super::arguments::{Digits, expected};
+use super::{Builtin, Call};
+use crate::lang::fault::Outcome;
+use crate::lang::value::{Origin, Value};
+use crate::moments::{Moments, Weight, design_weight, moments, sample_moments};
+
+/// The moments of the argument `s`, with the call's `weight` and `digits`.
+pub fn of_argument(call: &Call, order: usize) -> Outcome<Moments> {
+    let (weight, digits) = (call.optional::<Weight>("weight")?, call.optional("digits")?.map(|Digits(digits)| digits));
+    let Value::Samples(samples) = call.get("s")? else {
+        let value: Value = call.get("s")?;
+        if !matches!(
+            (&value, value.origin()),
+            (Value::Shape(_) | Value::Polynomial(_), _) | (_, Origin::Reconstruction(_))
+        ) {
+            return Err(expected("a shape or samples", &value).into());
+        }
+        return Ok(moments(&call.get("s")?, order, weight.as_ref(), digits, call.control())?);
+    };
+    let own = sample_moments(&samples.0, order, weight.as_ref(), call.control())?;
+    let Some(digits) = digits else { return Ok(own) };
+    crate::control::ensure!(
+        own.kind() != crate::number::Kind::Float,
+        "these samples are doubles, so they cannot give more digits; sample with digits="
+    );
+    Ok(own.try_map(|moment| moment.to_real(digits))?)
+}
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin {
+        signature: "moments(s, order, digits=, weight=)",
+        summary: "The moments M[i, j], i + j <= order, of a shape or of samples; exact where the input allows and no digits are asked for. From samples, an entry past the kernel's reproduction degree is an error when used. A weight is a polynomial g in x, for g(x)g(y); a pair [f, h], for f(x)h(y); or the result of `design_weight`.",
+        example: "moments(x^2 + y^2 <= 1, 4)[2, 2]",
+        run: |call| Ok(of_argument(call, call.get("order")?)?.into()),
+    },
+    Builtin {
+        signature: "design_weight(phi, order, window=)",
+        summary: "The weight g that minimises the paper's objective: the kernel's shifts nearly reproduce x^i g and x^i g' up to the order. `window` is the odd number of shifts; by default 27, 29 and 41 for B-splines of degree 6, 4 and 2. The record has `coefficients`, `derivative_coefficients`, `taps` and `cost`.",
+        example: "design_weight(bspline(6), 6).cost < 1e-12",
+        run: |call| {
+            let window =
+                design_weight(&call.get("phi")?, call.get("order")?, call.optional("window")?, call.control())?;
+            Ok(Value::of_result(Origin::Window(window))?)
+        },
+    },
+];

@@ -1,0 +1,93 @@
+//! Polynomials and their coefficient vectors.
+
+use std::sync::Arc;
+
+use super::Builtin;
+use crate::algebra::{Matrix, Polynomial, Variable};
+use crate::control::invalid;
+use crate::lang::Value;
+use crate::number::Number;
+
+type Shared = Arc<Polynomial>;
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin {
+        signature: "degree(p)",
+        summary: "The total degree of a polynomial; 0 for a constant.",
+        example: "degree(x^2*y + 1)",
+        run: |call| Ok(call.get::<Shared>("p")?.degree().into()),
+    },
+    Builtin {
+        signature: "diff(p, x=)",
+        summary: "The derivative in an indeterminate, which may be left out if there is only one.",
+        example: "diff(x^2*y + y, y)",
+        run: |call| {
+            let polynomial: Shared = call.get("p")?;
+            let variable = match (call.optional::<Polynomial>("x")?, polynomial.variables().as_slice()) {
+                (Some(given), _) => given.variables().first().copied().filter(|&variable| given == variable.into()),
+                (None, []) => Some(Variable::X),
+                (None, [only]) => Some(*only),
+                (None, _) => None,
+            };
+            Ok(polynomial
+                .derivative(variable.ok_or_else(|| invalid!("diff needs one of x, y, t and k to differentiate in"))?)
+                .into())
+        },
+    },
+    Builtin {
+        signature: "coeffs(p, degree=)",
+        summary: "The coefficients of a polynomial in x and y, in graded order: 1, x, y, x^2, x*y, y^2, ... Those of a polynomial in t or in k run from the constant up.",
+        example: "coeffs(3 + 2y - x^2, 2)",
+        run: |call| {
+            let polynomial: Shared = call.get("p")?;
+            let degree = call.optional("degree")?.unwrap_or(polynomial.degree());
+            let dense = [Variable::T, Variable::K].into_iter().find_map(|variable| polynomial.to_univariate(variable));
+            Ok(Value::list(match dense.filter(|_| !polynomial.is_planar()) {
+                Some(dense) => {
+                    let along_x = Polynomial::from_univariate(&dense, Variable::X).coefficients(degree)?;
+                    (0..=degree).map(|power| along_x[crate::algebra::graded::index(power, 0)].clone()).collect()
+                }
+                None => polynomial.coefficients(degree)?,
+            })?)
+        },
+    },
+    Builtin {
+        signature: "polynomial(vector)",
+        summary: "The polynomial in x and y with these coefficients, in graded order.",
+        example: "polynomial([-1, 0, 0, 1, 0, 4])",
+        run: |call| Ok(Polynomial::from_coefficients(&call.get::<Vec<Number>>("vector")?)?.into()),
+    },
+    Builtin {
+        signature: "divides(factor, p)",
+        summary: "Whether the first polynomial divides the second. For reals the remainder must be within its error, and for floats below 1e-8 of the largest coefficient.",
+        example: "divides(x - y, x^3 - y^3)",
+        run: |call| Ok(call.get::<Shared>("factor")?.divides(&*call.get::<Shared>("p")?, call.control())?.into()),
+    },
+    Builtin {
+        signature: "proportional(p, q)",
+        summary: "Whether two polynomials, or two coefficient vectors, are non-zero multiples of each other. Inexact ones are judged as in `divides`.",
+        example: "proportional(2x - 4y, y - x/2)",
+        run: |call| {
+            let operand = |name: &str| -> crate::lang::fault::Outcome<Polynomial> {
+                let Value::List(_) = call.get(name)? else { return call.get(name) };
+                let mut vector: Vec<Number> = call.get(name)?;
+                vector
+                    .resize(crate::algebra::graded::count(crate::algebra::graded::degree_for(vector.len())), 0.into());
+                Ok(Polynomial::from_coefficients(&vector)?)
+            };
+            Ok(operand("p")?.is_proportional_to(&operand("q")?).into())
+        },
+    },
+    Builtin {
+        signature: "shift(p, x0, y0)",
+        summary: "p(x + x0, y + y0): the polynomial in coordinates whose origin is at (x0, y0).",
+        example: "shift(x^2 + y, 1, 2)",
+        run: |call| Ok(call.get::<Shared>("p")?.shift(&call.get("x0")?, &call.get("y0")?, call.control())?.into()),
+    },
+    Builtin {
+        signature: "shift_matrix(degree, x0, y0)",
+        summary: "The matrix B that takes `coeffs(p, degree)` to the coefficients of `shift(p, x0, y0)`.",
+        example: "shift_matrix(1, 3, 5)",
+        run: |call| Ok(Matrix::shift(call.get("degree")?, &call.get("x0")?, &call.get("y0")?)?.into()),
+    },
+];

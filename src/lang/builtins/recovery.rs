@@ -1,0 +1,41 @@
+//! From samples back to a shape.
+
+use super::Builtin;
+use super::arguments::{FromValue, choice};
+use crate::algebra::Polynomial;
+use crate::control::{Result, invalid};
+use crate::lang::value::{Origin, Value};
+use crate::recover::{Recovery, reconstruct};
+use crate::shape::Shape;
+
+/// A polynomial, or a shape or reconstruction that has one.
+struct Start(Polynomial);
+
+impl FromValue for Start {
+    fn from_value(value: &Value) -> Result<Self> {
+        if let Some(polynomial) = value.as_polynomial() {
+            return Ok(Self((*polynomial).clone()));
+        }
+        let own = Shape::from_value(value)?.polynomial().cloned();
+        own.map(Self).ok_or_else(|| invalid!("a start must be one inequality p <= 0, or its polynomial"))
+    }
+}
+
+pub const BUILTINS: &[Builtin] = &[Builtin {
+    signature: "reconstruct(d, degree, method=\"best\", solver=\"weighted\", weight=, start=)",
+    summary: "Recovers p <= 0 from samples. The degree may be \"auto\". See help(\"methods\") for the methods and solvers. With `start`, the fit is only refined from there. The record has `polynomial`, `shape`, `degree`, `status`, `sample_snr`, `stages`, the estimates `noise` and `boundary_error` (RMS, in sample spacings), any fitted `levels` and `blur`, and for an ellipse its `center`, `axes` and `angle`.",
+    example: "d = noise(sample(ellipse(7, 4), bspline(3), half_width=9), 30, seed=1)\nr = reconstruct(d, \"auto\")\n[r.status, r.degree, round(r.axes)]",
+    run: |call| {
+        let recovery = Recovery {
+            degree: match call.get("degree")? {
+                text @ Value::Text(_) => choice(&text, [("auto", None)])?,
+                _ => Some(call.get("degree")?),
+            },
+            method: call.optional::<String>("method")?.map(|name| name.parse()).transpose()?.unwrap_or_default(),
+            solver: call.optional("solver")?.unwrap_or_default(),
+            weight: call.optional("weight")?,
+            start: call.optional("start")?.map(|Start(polynomial)| polynomial),
+        };
+        Ok(Value::of_result(Origin::Reconstruction(reconstruct(&call.get("d")?, &recovery, call.control())?.into()))?)
+    },
+}];

@@ -1,0 +1,73 @@
+//! Samples and noise.
+
+use super::arguments::Digits;
+use super::{Builtin, Call};
+use crate::algebra::Matrix;
+use crate::control::{bail, invalid};
+use crate::lang::Value;
+use crate::lang::fault::Outcome;
+use crate::number::Number;
+use crate::sampling::{Precision, Samples, Sampling, noise, sample, snr};
+use crate::shape::Shape;
+
+/// The call's `half_width`, or else the plane that `clip` gave one of the shapes.
+pub fn half_width(call: &Call, shapes: &[&Shape]) -> Outcome<Number> {
+    let own = || shapes.iter().find_map(|shape| shape.half_width());
+    Ok(call
+        .optional("half_width")?
+        .or_else(own)
+        .ok_or_else(|| invalid!("the image plane is not known; give half_width="))?)
+}
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin {
+        signature: "sample(s, phi, half_width=, step=1, digits=, exact=false)",
+        summary: "The samples d[k, l] of a shape on the plane [-half_width, half_width]^2, for every shift of the kernel that overlaps it; k runs along x, with 0 at the centre. They are doubles good to 1e-12, reals with `digits`, or rationals with `exact`, which needs straight edges.",
+        example: "d = sample(polygon([[0, 0], [1, 0], [0, 1]]), bspline(1), half_width=1, exact=true)\n[size(d), d[0, 0], sum(d)]",
+        run: |call| {
+            let shape: Shape = call.get("s")?;
+            let precision = match (call.optional("digits")?, call.optional("exact")?.unwrap_or(false)) {
+                (Some(_), true) => bail!("ask for digits= or for exact=true, not both"),
+                (Some(Digits(digits)), false) => Precision::Digits(digits),
+                (None, true) => Precision::Exact,
+                (None, false) => Precision::Float,
+            };
+            let sampling = Sampling {
+                half_width: half_width(call, &[&shape])?,
+                step: call.optional("step")?.unwrap_or(1.into()),
+                precision,
+            };
+            Ok((sample(&shape, &call.get("phi")?, &sampling, call.control())?, Some(shape)).into())
+        },
+    },
+    Builtin {
+        signature: "samples(rows, kernel=, half_width=, step=1)",
+        summary: "Samples from a matrix or a list of rows, the top one first. The fields `kernel`, `step`, `half_width` and `values` give these back.",
+        example: "samples([[0, 1, 0], [2, 3, 4], [0, 5, 0]], kernel=bspline(1))[0, 1]",
+        run: |call| {
+            let rows: Vec<Vec<Number>> = call.get::<Matrix>("rows")?.grid().iter_rows().map(<[_]>::to_vec).collect();
+            let samples = Samples::from_rows(&rows)?.described(
+                call.optional("kernel")?,
+                call.optional("step")?,
+                call.optional("half_width")?,
+            )?;
+            Ok((samples, None).into())
+        },
+    },
+    Builtin {
+        signature: "noise(d, snr, seed=)",
+        summary: "Adds white Gaussian noise, scaled so that 20 log10(|d| / |noise|) is exactly `snr`. A seed gives the same noise everywhere; without one, each call of a run gets new noise. Exact and real samples come back real.",
+        example: "d = sample(disk(3), bspline(2), half_width=4)\nround(snr(d, noise(d, 22, seed=1)), 6)",
+        run: |call| {
+            let seed = call.seed()?;
+            let noisy = noise(&call.get("d")?, &call.get("snr")?, seed, call.control())?;
+            Ok((noisy, if let Value::Samples(clean) = call.get("d")? { clean.1.clone() } else { None }).into())
+        },
+    },
+    Builtin {
+        signature: "snr(clean, other)",
+        summary: "20 log10(|clean| / |other - clean|), in dB.",
+        example: "grid(r) = sample(disk(r), bspline(2), half_width=4)\nround(snr(grid(3), grid(3.01)))",
+        run: |call| Ok(snr(&call.get("clean")?, &call.get("other")?)?.into()),
+    },
+];

@@ -1,0 +1,119 @@
+//! Making and combining shapes.
+
+use super::arguments::Digits;
+use super::{Builtin, Call};
+use crate::control::{ensure, invalid};
+use crate::lang::Value;
+use crate::lang::fault::Outcome;
+use crate::moments::{Moments, moments};
+use crate::number::Number;
+use crate::shape::{Operation, Point, RandomShape, Shape, random_shape};
+
+fn ellipse(call: &Call, a: &Number, b: &Number) -> Outcome<Value> {
+    Ok(Shape::ellipse(a, b, &call.optional("center")?.unwrap_or([0.into(), 0.into()]))?.into())
+}
+
+fn combined(call: &Call, operation: Operation) -> Outcome<Value> {
+    let mut shapes = call.several::<Shape>()?.into_iter();
+    let first = shapes.next().ok_or_else(|| invalid!("{} needs at least one shape", operation.name()))?;
+    Ok(shapes.try_fold(first, |combined, next| combined.combine(operation, &next))?.into())
+}
+
+fn low_moments(call: &Call, order: usize) -> Outcome<Moments> {
+    Ok(moments(&call.get("s")?, order, None, call.optional("digits")?.map(|Digits(digits)| digits), call.control())?)
+}
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin {
+        signature: "disk(r, center=[0, 0])",
+        summary: "A disk. Any inequality of polynomials in x and y is a shape too.",
+        example: "disk(2, center=[1, 0])",
+        run: |call| ellipse(call, &call.get("r")?, &call.get("r")?),
+    },
+    Builtin {
+        signature: "ellipse(a, b, center=[0, 0])",
+        summary: "An ellipse with semi-axes a along x and b along y.",
+        example: "area(ellipse(3, 1/2))",
+        run: |call| ellipse(call, &call.get("a")?, &call.get("b")?),
+    },
+    Builtin {
+        signature: "polygon(points)",
+        summary: "The inside of a polygon that does not cross itself, in either orientation. Repeated and collinear points are dropped.",
+        example: "area(polygon([[0, 0], [1, 0], [1/2, sqrt(3)/2]]))",
+        run: |call| Ok(Shape::polygon(&call.get::<Vec<Point>>("points")?, call.control())?.into()),
+    },
+    Builtin {
+        signature: "bezier(points)",
+        summary: "The inside of one Bézier curve, whose last control point must be its first.",
+        example: "area(bezier([[0, -3], [12, 8], [-12, 8], [0, -3]]))",
+        run: |call| Ok(Shape::bezier(&call.get::<Vec<Point>>("points")?, call.control())?.into()),
+    },
+    Builtin {
+        signature: "curve(X, Y)",
+        summary: "The inside of a closed curve that does not cross itself. X and Y are polynomials in t on [0, 1], or in cos(t) and sin(t).",
+        example: "area(curve(cos(t)^3, sin(t)^3))",
+        run: |call| Ok(Shape::curve(&call.get("X")?, &call.get("Y")?, call.control())?.into()),
+    },
+    Builtin {
+        signature: "union(shapes...)",
+        summary: "The points in any of the shapes.",
+        example: "area(union(disk(1), disk(1, center=[3, 0])))",
+        run: |call| combined(call, Operation::Union),
+    },
+    Builtin {
+        signature: "difference(shapes...)",
+        summary: "The points in the first shape and in none of the others.",
+        example: "area(difference(disk(2), disk(1)))",
+        run: |call| combined(call, Operation::Difference),
+    },
+    Builtin {
+        signature: "intersection(shapes...)",
+        summary: "The points in all of the shapes.",
+        example: "area(intersection(y >= x^2, x >= y^2))",
+        run: |call| combined(call, Operation::Intersection),
+    },
+    Builtin {
+        signature: "clip(s, half_width)",
+        summary: "The part of a shape in the image plane [-half_width, half_width]^2. The frame is no part of its boundary.",
+        example: "area(clip(y <= x^3, 1))",
+        run: |call| Ok(call.get::<Shape>("s")?.clip(&call.get("half_width")?)?.into()),
+    },
+    Builtin {
+        signature: "random_shape(degree, half_width=1, bounded=true, seed=, parts=false)",
+        summary: "A random shape p <= 0 with float coefficients, filling 10% to 70% of the plane. A bounded one stays clear of the border; with `parts` it has a hole or several components. An unbounded one reaches the border and is clipped there.",
+        example: "round(area(random_shape(4, half_width=11, seed=1)))",
+        run: |call| {
+            let (is_bounded, has_parts) =
+                (call.optional("bounded")?.unwrap_or(true), call.optional("parts")?.unwrap_or(false));
+            ensure!(is_bounded || !has_parts, "parts=true is for bounded shapes");
+            let family = if has_parts {
+                RandomShape::Parts
+            } else if is_bounded {
+                RandomShape::Bounded
+            } else {
+                RandomShape::Unbounded
+            };
+            let (half_width, seed) = (call.optional("half_width")?.unwrap_or(Number::from(1)), call.seed()?);
+            let shape = random_shape(call.get("degree")?, half_width.to_f64(), family, seed, call.control())?;
+            Ok(if is_bounded { shape } else { shape.clip(&half_width)? }.into())
+        },
+    },
+    Builtin {
+        signature: "boundary(s)",
+        summary: "The polynomial of lowest degree that vanishes wherever the colour changes, found without moments. It has rational coefficients if the shape does.",
+        example: "boundary(curve(cos(t)*(1 + cos(t)), sin(t)*(1 + cos(t))))",
+        run: |call| Ok(call.get::<Shape>("s")?.boundary(call.control())?.into()),
+    },
+    Builtin {
+        signature: "area(s, digits=)",
+        summary: "The area; exact where the shape allows and no digits are asked for.",
+        example: "area(x^4 + y^4 <= 1, digits=30)",
+        run: |call| Ok(low_moments(call, 0)?.get(0, 0)?.into()),
+    },
+    Builtin {
+        signature: "centroid(s, digits=)",
+        summary: "The centre of mass, [x, y].",
+        example: "centroid(polygon([[0, 0], [3, 0], [0, 1]]))",
+        run: |call| Ok(Value::list(low_moments(call, 1)?.centroid(call.control())?)?),
+    },
+];

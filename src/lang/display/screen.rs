@@ -1,0 +1,179 @@
+//! Lays a value out over lines. With a width, what is too large for a screen is abridged.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{reports, settings, source};
+use crate::io::text::printable;
+use crate::io::{Data, Table};
+use crate::lang::help;
+use crate::lang::value::{Origin, Value};
+use crate::number::{Kind, Number};
+
+/// A value may fill this many lines of a screen before it is abridged.
+const MOST_LINES: usize = 24;
+
+const GAP: &str = "…";
+
+pub fn show(value: &Value, width: Option<usize>) -> String {
+    let width = width.map(|width| width.max(30));
+    let text = match (value, value.origin()) {
+        (_, Origin::Verification(result)) => reports::verification(result, width),
+        (_, Origin::Reconstruction(result)) => reports::reconstruction(result, width),
+        (_, Origin::Window(window)) => reports::window(window),
+        (Value::Builtin(builtin), _) if builtin.name() == "help" => help::overview(),
+        (Value::Builtin(builtin), _) => help::entry(builtin),
+        (Value::Function(function), _) => function.text.clone(),
+        (Value::Table(table), _) => self::table(&table.0, width),
+        (Value::Record(record), _) if !record.fields.is_empty() && value.to_string().len() > 80 => {
+            fields(record.fields.iter().map(|(name, value)| (name.as_str(), source(&value.to_data()))), width)
+        }
+        (Value::Matrix(matrix), _) => {
+            grid("matrix", matrix.size(), &|row, column| matrix.grid()[(row, column)].clone(), "", width)
+        }
+        (Value::Samples(samples), _) => {
+            let (samples, size) = (&samples.0, samples.0.size());
+            grid(
+                "samples",
+                size,
+                &|row, column| samples.entry(size[0] - 1 - row, column),
+                &format!(", {}", settings(samples)),
+                width,
+            )
+        }
+        (Value::Moments(moments), _) => {
+            let known = crate::algebra::graded::exponents(moments.order())
+                .filter_map(|(i, j)| Some((format!("[{i}, {j}]"), moments.known(i, j)?)));
+            let known: Vec<_> = known.collect();
+            let shown = if width.is_some() { known.len().min(MOST_LINES + 4) } else { known.len() };
+            let more = (shown < known.len())
+                .then(|| (GAP, format!("{} more, up to order {}", known.len() - shown, moments.order())));
+            fields(known[..shown].iter().map(|(at, value)| (at.as_str(), value.to_string())).chain(more), width)
+        }
+        (Value::List(list), _) if width.is_some() && list.items().len() > 200 => {
+            let part = |items: &[Value]| super::joined(items, |item| abridged(source(&item.to_data()), width, 1));
+            format!(
+                "[{}, {GAP}, {}]  ({} items)",
+                part(&list.items()[..6]),
+                part(&list.items()[list.items().len() - 2..]),
+                list.items().len()
+            )
+        }
+        _ => abridged(source(&value.to_data()), width, MOST_LINES / 2),
+    };
+    printable(&text)
+}
+
+/// Text cut to `lines` lines of the screen, with its middle left out.
+pub fn abridged(text: String, width: Option<usize>, lines: usize) -> String {
+    let (room, length) = (width.map_or(usize::MAX, |width| width * lines), text.chars().count());
+    if length <= room {
+        return text;
+    }
+    let note =
+        if room > 120 { format!(" {GAP} ({length} characters; print shows all) {GAP} ") } else { GAP.to_owned() };
+    let kept = room.saturating_sub(note.chars().count());
+    let (head, tail): (String, String) =
+        (text.chars().take(kept - kept / 4).collect(), text.chars().skip(length - kept / 4).collect());
+    format!("{head}{note}{tail}")
+}
+
+/// Names and values in two columns.
+pub fn fields<'a>(entries: impl IntoIterator<Item = (&'a str, String)>, width: Option<usize>) -> String {
+    let entries: Vec<_> = entries.into_iter().collect();
+    let indent = entries.iter().map(|entry| entry.0.width()).fold(0, usize::max) + 2;
+    let room = width.map(|width| width.saturating_sub(indent).max(10));
+    let line = |(name, value): (&str, String)| {
+        format!("{name}{}{}", " ".repeat(indent - name.width()), abridged(value, room, 3))
+    };
+    entries.into_iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// Indices of the first and last few of `count`, with `None` for the gap.
+fn ends(count: usize, most: usize) -> Vec<Option<usize>> {
+    if count <= most {
+        return (0..count).map(Some).collect();
+    }
+    let (head, tail) = (most.div_ceil(2), (most / 2).saturating_sub(1));
+    (0..head).map(Some).chain([None]).chain((count - tail..count).map(Some)).collect()
+}
+
+/// Each column padded to one width; `is_left` says which are aligned on the left.
+fn aligned(mut rows: Vec<Vec<String>>, is_left: &dyn Fn(usize) -> bool) -> Vec<Vec<String>> {
+    for column in 0..rows.first().map_or(0, Vec::len) {
+        let width = rows.iter().map(|row| row[column].width()).fold(0, usize::max);
+        for cell in rows.iter_mut().map(|row| &mut row[column]) {
+            cell.insert_str(if is_left(column) { cell.len() } else { 0 }, &" ".repeat(width - cell.width()));
+        }
+    }
+    rows
+}
+
+/// Whole, it parses back. Abridged, it says so, and its floats are rounded.
+fn grid(
+    name: &str,
+    [rows, columns]: [usize; 2],
+    entry: &dyn Fn(usize, usize) -> Number,
+    trailer: &str,
+    width: Option<usize>,
+) -> String {
+    let lines = |rows: &[Option<usize>], columns: &[Option<usize>], text: &dyn Fn(Number) -> String| {
+        let cell = |row: &Option<usize>, column: &Option<usize>| {
+            row.zip(*column).map_or(GAP.to_owned(), |(row, column)| text(entry(row, column)))
+        };
+        let cells = rows.iter().map(|row| columns.iter().map(|column| cell(row, column)).collect()).collect();
+        aligned(cells, &|_| false).into_iter().map(|row| format!("[{}]", row.join(", "))).collect::<Vec<_>>()
+    };
+    let fits = |lines: &[String], indent: usize| width.is_none_or(|width| lines[0].width() + indent <= width);
+    if width.is_none_or(|width| rows <= MOST_LINES && 3 * columns <= width) {
+        let whole = lines(&ends(rows, rows), &ends(columns, columns), &|number| number.to_string());
+        if fits(&whole, name.len() + 4) {
+            return format!("{name}([{}]{trailer})", whole.join(&format!(",\n{}", " ".repeat(name.len() + 2))));
+        }
+    }
+    let attempt = |most: usize| {
+        lines(&ends(rows, MOST_LINES / 2), &ends(columns, most), &|number| abridged(short(&number), Some(20), 1))
+    };
+    let body = (2..=columns.min(24)).rev().map(attempt).find(|lines| fits(lines, 2)).unwrap_or_else(|| attempt(1));
+    let heading = abridged(format!("{name}, {rows} x {columns}{trailer}"), width, 2);
+    format!("{heading} (abridged)\n  {}", body.join("\n  "))
+}
+
+/// A float to about three digits.
+pub fn short(number: &Number) -> String {
+    let value = number.to_f64();
+    match value.abs() {
+        _ if number.kind() != Kind::Float || !value.is_finite() || value == 0.0 => number.to_string(),
+        10.0..1e4 => format!("{value:.1}"),
+        1.0..10.0 => format!("{value:.2}"),
+        1e-2..1.0 => format!("{value:.3}"),
+        _ => format!("{value:.1e}"),
+    }
+}
+
+pub fn table(table: &Table, width: Option<usize>) -> String {
+    if table.columns().is_empty() {
+        return "table([])".to_owned();
+    }
+    let cell = |data: &Data| match data {
+        Data::Number(number) => abridged(short(number), width.map(|_| 30), 1),
+        Data::Text(text) => abridged(printable(text).replace(['\n', '\t'], " "), width.map(|_| 40), 1),
+        Data::Nothing => "-".to_owned(),
+        other => abridged(source(other), width.map(|width| width / 4), 1),
+    };
+    let row = |at: Option<usize>| {
+        at.map_or(vec![GAP.to_owned(); table.columns().len()], |at| table.rows()[at].iter().map(cell).collect())
+    };
+    let count = table.rows().len();
+    let rows = std::iter::once(table.columns().to_vec())
+        .chain(ends(count, if width.is_some() { 2 * MOST_LINES } else { count }).into_iter().map(row));
+    let is_left =
+        |column: usize| table.rows().iter().all(|row| !matches!(row[column], Data::Number(_) | Data::Nothing));
+    let fit = |cells: Vec<String>| {
+        let line = cells.join("  ").trim_end().to_owned();
+        match width.filter(|&width| line.width() > width) {
+            Some(width) => line.chars().take(width - 1).chain(GAP.chars()).collect(),
+            None => line,
+        }
+    };
+    aligned(rows.collect(), &is_left).into_iter().map(fit).collect::<Vec<_>>().join("\n")
+}

@@ -1,0 +1,101 @@
+//! Help by topic and by function, made from the records of the built-ins.
+
+use super::builtins::{self, Builtin, GROUPS};
+use super::fault::{Fault, Outcome, suggestion};
+use crate::control::limits;
+
+const LANGUAGE: &str = "\
+Statements end at a line end or `;` (which hides the value). `#` starts a comment.
+  a = 3/4                      assign
+  f(a, b) = a^2 + b            define a function
+  for i in 1..3 { print(i) }   ranges include both ends; lists count from 0
+  if a < 1 { 1 } else { 2 }    also an expression
+  [i^2 for i in 1..5]          make a list
+  noise(d, 22, seed=1)         named arguments; r.shape is a field; ans is the last value
+x, y, t and k are indeterminates. 2x and 3(x + 1) multiply. x^2 + y^2 <= 1 is a shape.";
+
+const NUMBERS: &str = "\
+exact  every literal (0.1 is 1/10), pi, sqrt(2). Never shown with a decimal point.
+real   real(v, digits), or any digits= argument. Shows only digits that are right.
+float  float(v), sampling, noise, reconstruction. A double, shown so that it reads back.
+Mixing gives the less precise kind. kind(v) and is_exact(v) tell which you have.";
+
+const METHODS: &str = "\
+reconstruct(d, degree, method=...) stops after:
+  \"moments\"      annihilation with plain moments (the paper's Algorithm 1)
+  \"generalized\"  annihilation with generalized moments over sliding windows
+  \"signs\"        the same, constrained by the signs that the samples show
+  \"consistent\"   then refined against the samples: the paper's whole pipeline
+  \"best\"         the default: a search for the least-squares fit
+solver=\"weighted\" (the default) allows for each equation's noise; \"paper\" fixes a00 = 1.";
+
+const SHELL: &str = "\
+:vars         list the variables        :load FILE   run a script
+:time [CODE]  time CODE, or every input  :save FILE   write the lines that succeeded
+:reset        forget everything         :quit        leave (or Ctrl-D)
+Tab completes names, arguments, fields and paths. Ctrl-R searches the history.
+Ctrl-C stops a computation and keeps the variables.";
+
+pub const TOPICS: [&str; 5] = ["language", "numbers", "methods", "limits", "shell"];
+
+/// Words set in lines of at most 78 characters, each after `indent` spaces.
+fn wrapped(text: &str, indent: usize) -> String {
+    let mut lines = vec![String::new()];
+    for word in text.split_whitespace() {
+        match lines.last_mut().filter(|line| line.is_empty() || indent + line.len() + word.len() < 78) {
+            Some(line) => *line += &format!("{}{word}", if line.is_empty() { "" } else { " " }),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines.join(&format!("\n{}", " ".repeat(indent)))
+}
+
+pub fn entry(builtin: &Builtin) -> String {
+    format!(
+        "{}\n  {}\nExample:\n  {}",
+        builtin.signature,
+        wrapped(builtin.summary, 2),
+        builtin.example.replace('\n', "\n  ")
+    )
+}
+
+pub fn overview() -> String {
+    let line = |(title, members): &(&str, &[Builtin])| {
+        format!("  {title:<13}{}\n", wrapped(&members.iter().map(Builtin::name).collect::<Vec<_>>().join(" "), 15))
+    };
+    format!(
+        "Shapes with algebraic boundaries. Try: verify(difference(disk(2), disk(1)))\n\n{}\n\
+         help(verify) explains a function, and help(\"shapes\") a group.\nOther topics: {}.",
+        GROUPS.iter().map(line).collect::<String>(),
+        TOPICS.join(", ")
+    )
+}
+
+pub fn topic(name: &str) -> Outcome<String> {
+    let group = GROUPS.iter().find(|group| group.0.eq_ignore_ascii_case(name)).map(|(title, members)| {
+        let line = |builtin: &Builtin| {
+            format!(
+                "\n{}\n    {}",
+                builtin.signature,
+                wrapped(builtin.summary.split_inclusive(". ").next().unwrap_or_default(), 4)
+            )
+        };
+        format!("{title}:{}", members.iter().map(line).collect::<String>())
+    });
+    Ok(match (name, builtins::find(name), group) {
+        (_, Some(builtin), _) => entry(builtin),
+        ("numbers", _, Some(group)) => format!("{NUMBERS}\n\n{group}"),
+        (.., Some(group)) => group,
+        ("language", ..) => LANGUAGE.to_owned(),
+        ("methods", ..) => METHODS.to_owned(),
+        ("shell", ..) => SHELL.to_owned(),
+        ("limits", ..) => {
+            limits::ALL.iter().map(|limit| format!("{:>10}  {}", limit.max, limit.name)).collect::<Vec<_>>().join("\n")
+        }
+        _ => {
+            let known = builtins::all().map(Builtin::name).chain(TOPICS).chain(GROUPS.iter().map(|group| group.0));
+            let hint = suggestion(name, known).unwrap_or_else(|| "help() lists every function and topic".to_owned());
+            return Err(Fault::runtime(format!("there is no help on `{name}`")).with_hint(hint));
+        }
+    })
+}

@@ -1,0 +1,271 @@
+//! The state of a running program, and its statements.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::builtins;
+use super::fault::{Fault, Outcome, Placed, suggestion};
+use super::syntax::tokens::INDETERMINATES;
+use super::syntax::{Action, Expression, Form, Name, Span, Statement, parse};
+use super::value::Value;
+use crate::algebra::Polynomial;
+use crate::control::{Control, limits};
+use crate::io::{read_bytes, text};
+use crate::number::Number;
+use crate::plot::Figure;
+
+/// What a program puts out. The language itself prints nothing.
+pub enum Output<'a> {
+    Value(&'a Value),
+    Text(&'a str),
+    Figure(&'a Figure),
+}
+
+pub type Sink = Arc<dyn Fn(Output) + Send + Sync>;
+
+#[derive(Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    path: Option<PathBuf>,
+}
+
+pub const CONSTANTS: [&str; 6] = ["pi", "true", "false", "none", "inf", "nan"];
+
+/// A clone shares every value, so it is a cheap snapshot.
+#[derive(Clone)]
+pub struct Interpreter {
+    pub control: Control,
+    sink: Sink,
+    pub sources: Vec<Arc<Source>>,
+    pub globals: BTreeMap<Name, Value>,
+    /// Parameters and loop variables, innermost last. A function sees those from `frame` on.
+    pub(super) locals: Vec<(Name, Value)>,
+    pub(super) frame: usize,
+    pub(super) call_depth: usize,
+    /// The files being run, outermost first.
+    running: Vec<PathBuf>,
+    /// The statements that succeeded, as they were typed.
+    pub transcript: Vec<String>,
+    pub(super) started: Instant,
+    /// Unseeded randomness uses the next of these, so that it varies yet a script repeats.
+    pub(super) next_seed: u64,
+}
+
+impl Interpreter {
+    pub fn new(arguments: &[String]) -> Self {
+        let arguments = Value::list(arguments.iter().cloned()).unwrap_or(Value::None);
+        Self {
+            control: Control::default(),
+            sink: Arc::new(|_| {}),
+            sources: Vec::new(),
+            globals: BTreeMap::from([("args".into(), arguments)]),
+            locals: Vec::new(),
+            frame: 0,
+            call_depth: 0,
+            running: Vec::new(),
+            transcript: Vec::new(),
+            started: Instant::now(),
+            next_seed: 0,
+        }
+    }
+
+    /// Sets where output goes and how work is stopped. The default precision is kept.
+    pub fn connect(&mut self, control: &Control, sink: impl Fn(Output) + Send + Sync + 'static) {
+        self.control = control.with_working_digits(self.control.digits());
+        self.sink = Arc::new(sink);
+    }
+
+    pub(super) fn emit(&self, output: Output) {
+        (self.sink)(output);
+    }
+
+    /// Runs a program. Nothing runs unless all of it parses; statements before a failure stay done.
+    pub fn run(&mut self, name: &str, text: &str) -> Outcome<()> {
+        self.run_source(Source { name: name.to_owned(), text: text.to_owned(), path: None })
+    }
+
+    /// Runs a program in any of the encodings that scripts may have.
+    pub fn run_bytes(&mut self, name: &str, bytes: &[u8], path: Option<PathBuf>) -> Outcome<()> {
+        let decoded = text::decode(bytes).map_err(|error| error.in_file(Path::new(name)))?;
+        let has_doubtful_code =
+            || decoded.text.lines().any(|line| !line.split('#').next().unwrap_or_default().is_ascii());
+        if decoded.is_guessed && has_doubtful_code() {
+            self.control.warn(&format!("{name} is not Unicode, so it was read as Windows-1252"));
+        }
+        self.run_source(Source { name: name.to_owned(), text: decoded.text, path })
+    }
+
+    pub fn run_file(&mut self, path: &Path) -> Outcome<()> {
+        let bytes = read_bytes(path, &limits::TEXT_LENGTH)?;
+        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if self.running.contains(&identity) {
+            return Err(Fault::runtime(format!("{} includes itself", path.display())));
+        }
+        limits::NESTING.check(self.running.len() + 1)?;
+        self.running.push(identity);
+        // An included file is a program of its own: it sees no local, and defines globals.
+        let outer = (std::mem::take(&mut self.locals), std::mem::take(&mut self.frame));
+        let outcome = self.run_bytes(&path.display().to_string(), &bytes, Some(path.to_owned()));
+        (self.locals, self.frame) = outer;
+        self.running.pop();
+        outcome
+    }
+
+    /// A path as seen from the script that names it, if there is such a file there.
+    pub(super) fn beside_script(&self, path: &Path, span: Span) -> PathBuf {
+        let folder = self.sources[span.source].path.as_deref().and_then(Path::parent);
+        folder.map(|folder| folder.join(path)).filter(|beside| beside.exists()).unwrap_or_else(|| path.to_owned())
+    }
+
+    fn run_source(&mut self, source: Source) -> Outcome<()> {
+        let (source, is_typed) = (Arc::new(source), self.running.is_empty());
+        self.sources.push(source.clone());
+        for statement in parse(&source.text, self.sources.len() - 1)? {
+            self.execute(&statement, true)?;
+            if is_typed {
+                let end = if statement.is_silent { ";" } else { "" };
+                self.transcript.push(format!("{}{end}", &source.text[statement.span.start..statement.span.end]));
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the value of the last statement. With `shows`, expression statements show theirs.
+    pub(super) fn block(&mut self, statements: &[Statement], shows: bool) -> Outcome<Value> {
+        statements.iter().try_fold(Value::Void, |_, statement| self.execute(statement, shows))
+    }
+
+    fn execute(&mut self, statement: &Statement, shows: bool) -> Outcome<Value> {
+        self.control.check().at(statement.span)?;
+        let shows = shows && !statement.is_silent;
+        match &statement.action {
+            Action::Evaluate(Expression { form: Form::If(branches), .. }) => return self.conditional(branches, shows),
+            Action::Evaluate(Expression { form: Form::Block(statements), .. }) => return self.block(statements, shows),
+            Action::Evaluate(expression) => {
+                let value = self.evaluate(expression)?;
+                if shows && !matches!(value, Value::Void) {
+                    self.emit(Output::Value(&value));
+                    self.globals.insert("ans".into(), value.clone());
+                }
+                return Ok(value);
+            }
+            Action::Assign(name, expression) => {
+                self.check_assignable(name, statement.span)?;
+                let value = self.evaluate(expression)?;
+                self.assign(name, if matches!(value, Value::Void) { Value::None } else { value });
+            }
+            Action::Define(function) => {
+                self.check_assignable(&function.name, statement.span)?;
+                self.assign(&function.name, Value::Function(function.clone()));
+            }
+            Action::For(name, list, body) => {
+                self.for_each(name, list, &mut |this| this.block(body, shows).map(drop))?
+            }
+        }
+        Ok(Value::Void)
+    }
+
+    pub(super) fn conditional(
+        &mut self,
+        branches: &[(Option<Expression>, Vec<Statement>)],
+        shows: bool,
+    ) -> Outcome<Value> {
+        for (condition, body) in branches {
+            if condition.as_ref().map_or(Ok(true), |condition| self.truth(condition))? {
+                return self.block(body, shows);
+            }
+        }
+        Ok(Value::Void)
+    }
+
+    pub(super) fn for_each(
+        &mut self,
+        name: &Name,
+        list: &Expression,
+        body: &mut dyn FnMut(&mut Self) -> Outcome<()>,
+    ) -> Outcome<()> {
+        let items = self.evaluate(list)?.to_list().at(list.span)?;
+        let slot = self.locals.len();
+        self.locals.push((name.clone(), Value::None));
+        let outcome = items.items().iter().try_for_each(|item| {
+            self.control.check().at(list.span)?;
+            self.locals[slot].1 = item.clone();
+            body(self)
+        });
+        // What the body assigned outlives the loop; only its own variable goes.
+        self.locals.remove(slot);
+        outcome
+    }
+
+    fn local(&self, name: &str) -> Option<usize> {
+        (self.frame..self.locals.len()).rfind(|&at| &*self.locals[at].0 == name)
+    }
+
+    fn check_assignable(&self, name: &str, statement: Span) -> Outcome<()> {
+        let (what, hint) = match name {
+            _ if self.local(name).is_some() => return Ok(()),
+            _ if INDETERMINATES.contains(&name) => (
+                "an indeterminate",
+                format!("use another name, such as `{name}0`; to substitute, call the polynomial: p(1, 2)"),
+            ),
+            _ if CONSTANTS.contains(&name) => ("a constant", "use another name".to_owned()),
+            _ => return Ok(()),
+        };
+        let text = &self.sources[statement.source].text[statement.start..];
+        let span = Span {
+            end: statement.start + if text.starts_with('π') { 'π'.len_utf8() } else { name.len() },
+            ..statement
+        };
+        Err(Fault::runtime(format!("cannot assign to `{name}`: it is {what}")).at(span).with_hint(hint))
+    }
+
+    /// Inside a function a new name is local to the call; elsewhere it is global.
+    fn assign(&mut self, name: &Name, value: Value) {
+        match self.local(name) {
+            Some(at) => self.locals[at].1 = value,
+            None if self.local("").is_some() => self.locals.push((name.clone(), value)),
+            None => drop(self.globals.insert(name.clone(), value)),
+        }
+    }
+
+    pub fn variable(&self, name: &str) -> Option<&Value> {
+        self.local(name).map(|at| &self.locals[at].1).or_else(|| self.globals.get(name))
+    }
+
+    pub(super) fn look_up(&self, name: &str) -> Outcome<Value> {
+        if let Some(value) = self.variable(name) {
+            return Ok(value.clone());
+        }
+        if let Some(slot) = INDETERMINATES.iter().position(|own| *own == name) {
+            return Ok(Polynomial::of_slot(slot).into());
+        }
+        Ok(match name {
+            "pi" => Number::pi().into(),
+            "true" | "false" => (name == "true").into(),
+            "none" => Value::None,
+            "inf" => f64::INFINITY.into(),
+            "nan" => f64::NAN.into(),
+            "xy" => Polynomial::from_plane_terms([(1, 1, 1.into())]).into(),
+            _ => Value::Builtin(builtins::find(name).ok_or_else(|| self.unknown(name))?),
+        })
+    }
+
+    fn unknown(&self, name: &str) -> Fault {
+        let hint = match name {
+            "ans" => Some("`ans` is the last value shown, and none has been yet".to_owned()),
+            "e" => Some("for Euler's number write exp(1)".to_owned()),
+            "exit" | "quit" => Some("to leave the shell, type :quit or press Ctrl-D".to_owned()),
+            _ => suggestion(name, self.names()),
+        };
+        Fault::runtime(format!("unknown name `{name}`")).with_hint(hint)
+    }
+
+    /// Every variable, constant and built-in that can be named here.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let variables = self.locals[self.frame..].iter().map(|local| &local.0).chain(self.globals.keys());
+        variables.map(|name| &**name).chain(CONSTANTS).chain(builtins::all().map(|builtin| -> &str { builtin.name() }))
+    }
+}

@@ -1,0 +1,120 @@
+//! Source text, its syntax tree, and the parser between them.
+
+mod parser;
+pub mod tokens;
+
+use std::sync::Arc;
+
+pub use parser::parse;
+
+use crate::number::Number;
+
+/// Whether more lines could complete the text.
+pub fn is_unfinished(text: &str) -> bool {
+    // The deepest nesting needs more stack than a caller's thread may have.
+    const STACK_BYTES: usize = 64 << 20;
+    let check = || parse(text, 0).is_err_and(|fault| fault.details().severity == super::Severity::Unfinished);
+    std::thread::scope(|scope| {
+        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, check);
+        worker.is_ok_and(|worker| worker.join().unwrap_or(false))
+    })
+}
+
+/// A range of bytes in one of the interpreter's sources.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Span {
+    pub source: usize,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    pub fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+}
+
+pub type Name = Arc<str>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Or,
+    And,
+    Equal,
+    NotEqual,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Range,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Power,
+}
+
+#[derive(Debug)]
+pub struct Expression {
+    pub form: Form,
+    pub span: Span,
+}
+
+/// Runs of operators and of suffixes are flat, so that only real nesting makes the tree deep.
+#[derive(Debug)]
+pub enum Form {
+    /// A literal past the limits fails only when it is evaluated.
+    Number(crate::control::Result<Number>),
+    Text(Name),
+    Name(Name),
+    List(Vec<Expression>),
+    Comprehension(Box<Expression>, Vec<Clause>),
+    Negate(Box<Expression>),
+    Not(Box<Expression>),
+    /// Operators of one precedence, applied from the left.
+    Chain(Box<Expression>, Vec<(Operator, Expression)>),
+    /// `a < b <= c` compares each neighbouring pair.
+    Comparison(Box<Expression>, Vec<(Operator, Expression)>),
+    Suffixed(Box<Expression>, Vec<(Suffix, Span)>),
+    /// Each condition with its block; the last may have no condition.
+    If(Vec<(Option<Expression>, Vec<Statement>)>),
+    Block(Vec<Statement>),
+}
+
+#[derive(Debug)]
+pub enum Clause {
+    For(Name, Expression),
+    If(Expression),
+}
+
+#[derive(Debug)]
+pub enum Suffix {
+    Call(Vec<(Option<Name>, Expression, Span)>),
+    Index(Vec<Expression>),
+    Field(Name),
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    pub body: Expression,
+    pub text: String,
+}
+
+#[derive(Debug)]
+pub enum Action {
+    Evaluate(Expression),
+    Assign(Name, Expression),
+    Define(Arc<Function>),
+    For(Name, Expression, Vec<Statement>),
+}
+
+#[derive(Debug)]
+pub struct Statement {
+    pub action: Action,
+    pub span: Span,
+    /// A `;` follows it.
+    pub is_silent: bool,
+}

@@ -1,0 +1,477 @@
+//! The parser. Line ends are blank inside `()` and `[]`, and after an operator.
+//!
+//! ```text
+//! statements  = { statement ( line end | ";" ) }
+//! statement   = "for" name "in" expression block
+//!             | name "(" [ name { "," name } ] ")" "=" expression
+//!             | name "=" expression
+//!             | expression
+//! block       = "{" statements "}"
+//! expression  = conjunction { "or" conjunction }
+//! conjunction = negation { "and" negation }
+//! negation    = "not" negation | comparison
+//! comparison  = range { ( "==" | "!=" | "<" | "<=" | ">" | ">=" ) range }
+//! range       = sum [ ".." sum ]
+//! sum         = product { ( "+" | "-" ) product }
+//! product     = signed { [ "*" | "/" | "%" ] signed }     no operator only as in 2x or 3(x + 1)
+//! signed      = ( "-" | "+" ) signed | power
+//! power       = suffixed [ superscript ] [ "^" signed ]
+//! suffixed    = primary { "(" arguments ")" | "[" expressions "]" | "." name }
+//! primary     = number | text | name | "(" expression ")" | list | if | block
+//! list        = "[" expressions "]" | "[" expression { "for" name "in" expression | "if" expression } "]"
+//! if          = "if" expression block [ "else" ( if | block ) ]
+//! ```
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use nom::branch::alt;
+use nom::character::complete::char;
+use nom::combinator::{cut, map, opt};
+use nom::error::{ErrorKind, ParseError};
+use nom::multi::{many0, separated_list0};
+use nom::sequence::{delimited, preceded, terminated};
+use nom::{Err, IResult, Parser};
+
+use super::tokens::{self, INDETERMINATES, equals, keyword, skip_blank};
+use super::{Action, Clause, Expression, Form, Function, Name, Operator, Span, Statement, Suffix};
+use crate::control::limits;
+use crate::lang::fault::{Fault, Outcome, Severity};
+use crate::number::{Number, parse_decimal};
+
+/// Empty for a mere mismatch, after which another rule is tried.
+#[derive(Debug)]
+struct Problem(Option<Fault>);
+
+impl ParseError<&str> for Problem {
+    fn from_error_kind(_: &str, _: ErrorKind) -> Self {
+        Self(None)
+    }
+
+    fn append(_: &str, _: ErrorKind, other: Self) -> Self {
+        other
+    }
+}
+
+type Parsed<'a, T> = IResult<&'a str, T, Problem>;
+
+fn mismatch<'a, T>() -> Parsed<'a, T> {
+    Err(Err::Error(Problem(None)))
+}
+
+fn fail<'a, T>(fault: Fault) -> Parsed<'a, T> {
+    Err(Err::Failure(Problem(Some(fault))))
+}
+
+struct Grammar<'a> {
+    text: &'a str,
+    source: usize,
+    depth: Cell<usize>,
+    is_in_brackets: Cell<bool>,
+}
+
+/// Parses the source that has index `source`.
+pub fn parse(text: &str, source: usize) -> Outcome<Vec<Statement>> {
+    let grammar = Grammar { text, source, depth: Cell::new(0), is_in_brackets: Cell::new(false) };
+    match grammar.statements(text) {
+        Ok(("", statements)) => Ok(statements),
+        Ok((rest, _)) => Err(grammar.expected("a statement", rest)),
+        Err(Err::Failure(Problem(Some(fault)))) => Err(fault),
+        Err(_) => Err(grammar.expected("a statement", text)),
+    }
+}
+
+fn literal(digits: &str) -> Form {
+    Form::Number(parse_decimal(&digits.replace('−', "-")).map(|(value, _)| Number::from_gmp(&value)))
+}
+
+/// Whether the parenthesis that `input` starts with holds one expression in the indeterminates,
+/// so that `(x + 1)(x - 1)` is a product while `(x + 1)(2)` and `(x + y)(1, t)` substitute.
+fn is_factor(input: &str) -> bool {
+    let (mut depth, mut rest, mut has_indeterminate) = (0, input, false);
+    while let Some(character) = rest.chars().next() {
+        match character {
+            '(' | '[' => depth += 1,
+            ')' | ']' => depth -= 1,
+            _ => {}
+        }
+        if depth == 0 || character == ',' && depth == 1 {
+            return depth == 0 && has_indeterminate;
+        }
+        let (after, word) = tokens::word::<()>(rest).unwrap_or((&rest[character.len_utf8()..], ""));
+        has_indeterminate |= INDETERMINATES.contains(&word) || word == "xy";
+        rest = after;
+    }
+    false
+}
+
+impl<'a> Grammar<'a> {
+    fn span(&self, from: &str, to: &str) -> Span {
+        Span { source: self.source, start: self.text.len() - from.len(), end: self.text.len() - to.len() }
+    }
+
+    fn blank(&self, input: &'a str) -> &'a str {
+        skip_blank(input, self.is_in_brackets.get())
+    }
+
+    fn token<T>(
+        &self,
+        mut parser: impl Parser<&'a str, Output = T, Error = Problem>,
+    ) -> impl FnMut(&'a str) -> Parsed<'a, T> {
+        move |input| parser.parse(self.blank(input))
+    }
+
+    fn name(&self, input: &'a str) -> Parsed<'a, Name> {
+        map(self.token(tokens::name), Name::from).parse(input)
+    }
+
+    fn expected(&self, what: &str, input: &'a str) -> Fault {
+        let rest = self.blank(input);
+        let Some(first) = rest.chars().next().filter(|_| !skip_blank(rest, true).is_empty()) else {
+            let end = &self.text[self.text.trim_end().len()..];
+            return Fault::new(Severity::Unfinished, format!("expected {what}, but the input ends"))
+                .at(self.span(end, end));
+        };
+        let after =
+            alt((tokens::word::<()>, tokens::number)).parse(rest).map_or(&rest[first.len_utf8()..], |(after, _)| after);
+        let hint = match first {
+            '=' => "only a name, or a function's name and parameters, can be assigned to; to compare, write ==",
+            '&' | '|' | '!' => "write `and`, `or` and `not`",
+            '"' | '\'' | '“' | '‘' if tokens::text::<()>(rest).is_err() => "this text has no closing quote",
+            _ if first.is_alphanumeric() && tokens::name::<()>(rest).is_ok() || first.is_ascii_digit() => {
+                "is an operator or a comma missing?"
+            }
+            _ => "",
+        };
+        let found = if first == '\n' {
+            "the end of the line".to_owned()
+        } else {
+            format!("`{}`", &rest[..rest.len() - after.len()])
+        };
+        let fault = Fault::new(Severity::Syntax, format!("expected {what}, found {found}")).at(self.span(rest, after));
+        fault.with_hint((!hint.is_empty()).then(|| hint.to_owned()))
+    }
+
+    /// From here on a mismatch is an error.
+    fn must<T>(
+        &self,
+        what: &'static str,
+        mut parser: impl Parser<&'a str, Output = T, Error = Problem>,
+    ) -> impl FnMut(&'a str) -> Parsed<'a, T> {
+        move |input| match parser.parse(self.blank(input)) {
+            Err(Err::Error(_)) => fail(self.expected(what, input)),
+            other => other,
+        }
+    }
+
+    fn nested<T>(
+        &self,
+        input: &'a str,
+        is_in_brackets: bool,
+        parser: impl FnOnce(&'a str) -> Parsed<'a, T>,
+    ) -> Parsed<'a, T> {
+        if let Err(error) = limits::NESTING.check(self.depth.get() + 1) {
+            return fail(Fault::new(Severity::Syntax, error.to_string()).at(self.span(input, input)));
+        }
+        let outer = self.is_in_brackets.replace(is_in_brackets);
+        self.depth.set(self.depth.get() + 1);
+        let result = parser(input);
+        self.depth.set(self.depth.get() - 1);
+        self.is_in_brackets.set(outer);
+        result
+    }
+
+    fn bracketed<T>(
+        &self,
+        input: &'a str,
+        [open, close]: [char; 2],
+        inner: impl FnOnce(&'a str) -> Parsed<'a, T>,
+    ) -> Parsed<'a, T> {
+        let start = self.blank(input);
+        let (inside, _) = char(open).parse(start)?;
+        self.nested(inside, open != '{', |inside| {
+            let (rest, value) = inner(inside)?;
+            match self.token(char(close))(rest) {
+                Ok((rest, _)) => Ok((rest, value)),
+                Err(_) if skip_blank(rest, true).is_empty() => fail(
+                    Fault::new(Severity::Unfinished, format!("this `{open}` is never closed"))
+                        .at(self.span(start, inside)),
+                ),
+                Err(_) => fail(self.expected(&format!("`{close}`"), rest)),
+            }
+        })
+    }
+
+    fn commas<T>(&self, input: &'a str, item: impl Parser<&'a str, Output = T, Error = Problem>) -> Parsed<'a, Vec<T>> {
+        let (rest, items) = separated_list0(self.token(char(',')), item).parse(input)?;
+        if items.is_empty() {
+            Ok((rest, items))
+        } else {
+            opt(self.token(char(','))).parse(rest).map(|(rest, _)| (rest, items))
+        }
+    }
+
+    fn statements(&self, mut input: &'a str) -> Parsed<'a, Vec<Statement>> {
+        let mut statements = Vec::new();
+        loop {
+            input = skip_blank(input, true);
+            if let Some(rest) = input.strip_prefix(';') {
+                input = rest;
+                continue;
+            }
+            if input.is_empty() || input.starts_with('}') {
+                return Ok((input, statements));
+            }
+            let (rest, action) = self.must("a statement", |input| self.action(input))(input)?;
+            let next = self.blank(rest);
+            if !next.is_empty()
+                && !next.starts_with([';', '\n', '}'])
+                && !self.text[..self.text.len() - rest.len()].ends_with('}')
+            {
+                return fail(self.expected("the end of the statement", rest));
+            }
+            statements.push(Statement { action, span: self.span(input, rest), is_silent: next.starts_with(';') });
+            input = rest;
+        }
+    }
+
+    fn block(&self, input: &'a str) -> Parsed<'a, Vec<Statement>> {
+        self.must("`{`", |input| self.bracketed(input, ['{', '}'], |inside| self.statements(inside)))(skip_blank(
+            input, true,
+        ))
+    }
+
+    /// What must follow an operator or a keyword, perhaps on a later line.
+    fn operand(&self, input: &'a str, level: fn(&Self, &'a str) -> Parsed<'a, Expression>) -> Parsed<'a, Expression> {
+        self.must("an expression", |input| level(self, input))(skip_blank(input, true))
+    }
+
+    fn for_clause(&self, input: &'a str) -> Parsed<'a, (Name, Expression)> {
+        let variable = delimited(
+            self.token(keyword("for")),
+            self.must("a name", |i| self.name(i)),
+            self.must("`in`", keyword("in")),
+        );
+        (variable, |input| self.operand(input, Self::expression)).parse(input)
+    }
+
+    fn action(&self, start: &'a str) -> Parsed<'a, Action> {
+        let parameters = |input| self.parameters(input);
+        let value = || preceded(self.token(equals), |input| self.operand(input, Self::expression));
+        let definition = |input| {
+            let (rest, (name, parameters, body)) = (|i| self.name(i), parameters, value()).parse(input)?;
+            if let Some(at) = (1..parameters.len()).find(|&at| parameters[..at].contains(&parameters[at])) {
+                return fail(
+                    Fault::new(Severity::Syntax, format!("the parameter `{}` occurs twice", parameters[at]))
+                        .at(self.span(start, rest)),
+                );
+            }
+            let text = start[..start.len() - rest.len()].to_owned();
+            Ok((rest, Action::Define(Arc::new(Function { name, parameters, body, text }))))
+        };
+        alt((
+            map((|i| self.for_clause(i), cut(|i| self.block(i))), |((name, list), body)| Action::For(name, list, body)),
+            definition,
+            map((|i| self.name(i), value()), |(name, value)| Action::Assign(name, value)),
+            map(|i| self.expression(i), Action::Evaluate),
+        ))
+        .parse(start)
+    }
+
+    /// Unlike `bracketed` this never fails for good, since it may turn out to be a call.
+    fn parameters(&self, input: &'a str) -> Parsed<'a, Vec<Name>> {
+        let (inside, _) = self.token(char('('))(input)?;
+        self.nested(inside, true, |inside| {
+            terminated(|i| self.commas(i, |i| self.name(i)), self.token(char(')'))).parse(inside)
+        })
+    }
+
+    fn operator(&self, input: &'a str, wanted: &[Operator]) -> Parsed<'a, Operator> {
+        tokens::operator(self.blank(input)).filter(|(_, operator)| wanted.contains(operator)).map_or_else(mismatch, Ok)
+    }
+
+    fn node(&self, start: &'a str, rest: &'a str, form: Form) -> Parsed<'a, Expression> {
+        Ok((rest, Expression { form, span: self.span(self.blank(start), rest) }))
+    }
+
+    fn chain(
+        &self,
+        input: &'a str,
+        operators: &[Operator],
+        level: fn(&Self, &'a str) -> Parsed<'a, Expression>,
+    ) -> Parsed<'a, Expression> {
+        let link = (|i| self.operator(i, operators), |i| self.operand(i, level));
+        match (|i| level(self, i), many0(link)).parse(input)? {
+            (rest, (only, links)) if links.is_empty() => Ok((rest, only)),
+            (rest, (first, links)) if operators.contains(&Operator::Equal) => {
+                self.node(input, rest, Form::Comparison(first.into(), links))
+            }
+            (rest, (first, links)) => self.node(input, rest, Form::Chain(first.into(), links)),
+        }
+    }
+
+    fn expression(&self, input: &'a str) -> Parsed<'a, Expression> {
+        self.chain(input, &[Operator::Or], |grammar, input| grammar.chain(input, &[Operator::And], Self::negation))
+    }
+
+    fn negation(&self, input: &'a str) -> Parsed<'a, Expression> {
+        use Operator::{AtLeast, AtMost, Equal, Greater, Less, NotEqual};
+        if let Ok((rest, _)) = self.token(keyword("not"))(input) {
+            let (rest, inner) =
+                self.nested(rest, self.is_in_brackets.get(), |rest| self.operand(rest, Self::negation))?;
+            return self.node(input, rest, Form::Not(inner.into()));
+        }
+        self.chain(input, &[Equal, NotEqual, Less, AtMost, Greater, AtLeast], |grammar, input| {
+            grammar.chain(input, &[Operator::Range], |grammar, input| {
+                grammar.chain(input, &[Operator::Add, Operator::Subtract], Self::product)
+            })
+        })
+    }
+
+    /// A factor with no operator before it, after a number, an exponent or a parenthesis.
+    fn juxtaposed(&self, input: &'a str) -> Parsed<'a, Expression> {
+        let (before, next) = (&self.text[..self.text.len() - input.len()], skip_blank(input, false));
+        let last_word = before.rsplit(|c| !tokens::is_name_character(c)).next().unwrap_or_default();
+        let is_after_name = last_word.contains(|c: char| !c.is_ascii_digit() && c != 'e' && c != 'E')
+            || last_word.starts_with(['e', 'E']);
+        let is_after_indeterminate = INDETERMINATES
+            .contains(&last_word.trim_start_matches(|c: char| c.is_ascii_digit()))
+            || last_word.ends_with("xy");
+        let is_open = !before.ends_with([']', '}', '"', '\'', '”', '’'])
+            && (!is_after_name || is_after_indeterminate || next.starts_with('π'));
+        if is_open && (next.starts_with('(') || tokens::name::<()>(next).is_ok()) {
+            self.power(next)
+        } else {
+            mismatch()
+        }
+    }
+
+    fn product(&self, input: &'a str) -> Parsed<'a, Expression> {
+        let explicit = (
+            |i| self.operator(i, &[Operator::Multiply, Operator::Divide, Operator::Remainder]),
+            |i| self.operand(i, Self::signed),
+        );
+        let implicit = map(|i| self.juxtaposed(i), |factor| (Operator::Multiply, factor));
+        match (|i| self.signed(i), many0(alt((explicit, implicit)))).parse(input)? {
+            (rest, (only, links)) if links.is_empty() => Ok((rest, only)),
+            (rest, (first, links)) => self.node(input, rest, Form::Chain(first.into(), links)),
+        }
+    }
+
+    fn nested_signed(&self, input: &'a str) -> Parsed<'a, Expression> {
+        self.nested(input, self.is_in_brackets.get(), |input| self.operand(input, Self::signed))
+    }
+
+    fn signed(&self, input: &'a str) -> Parsed<'a, Expression> {
+        let Ok((rest, sign)) = self.operator(input, &[Operator::Add, Operator::Subtract]) else {
+            return self.power(input);
+        };
+        let (rest, inner) = self.nested_signed(rest)?;
+        if sign == Operator::Add { Ok((rest, inner)) } else { self.node(input, rest, Form::Negate(inner.into())) }
+    }
+
+    fn power(&self, input: &'a str) -> Parsed<'a, Expression> {
+        let (after_base, base) = self.suffixed(input)?;
+        let raised = |start| {
+            let (rest, (is_negative, digits)) = tokens::superscript(start)?;
+            let (_, size) = self.node(start, rest, literal(&digits))?;
+            if is_negative { self.node(start, rest, Form::Negate(size.into())) } else { Ok((rest, size)) }
+        };
+        match opt(alt((raised, preceded(|i| self.operator(i, &[Operator::Power]), |i| self.nested_signed(i)))))
+            .parse(after_base)?
+        {
+            (rest, Some(exponent)) => {
+                self.node(input, rest, Form::Chain(base.into(), vec![(Operator::Power, exponent)]))
+            }
+            (rest, None) => Ok((rest, base)),
+        }
+    }
+
+    fn argument(&self, input: &'a str) -> Parsed<'a, (Option<Name>, Expression, Span)> {
+        let (rest, name) = opt(terminated(|i| self.name(i), self.token(equals))).parse(input)?;
+        let (rest, value) = if name.is_some() { self.operand(rest, Self::expression)? } else { self.expression(rest)? };
+        Ok((rest, (name, value, self.span(self.blank(input), rest))))
+    }
+
+    fn suffix(&self, input: &'a str) -> Parsed<'a, (Suffix, Span)> {
+        let start = skip_blank(input, false);
+        let (rest, suffix) = match start.chars().next() {
+            Some('(') => map(|i| self.bracketed(i, ['(', ')'], |i| self.commas(i, |i| self.argument(i))), Suffix::Call)
+                .parse(start)?,
+            // With a space it is more likely a row of a matrix that lacks its comma.
+            Some('[') if start.len() == input.len() => {
+                map(|i| self.bracketed(i, ['[', ']'], |i| self.commas(i, |i| self.expression(i))), Suffix::Index)
+                    .parse(start)?
+            }
+            _ => map(preceded(char('.'), tokens::word), |name| Suffix::Field(name.into())).parse(start)?,
+        };
+        Ok((rest, (suffix, self.span(start, rest))))
+    }
+
+    fn suffixed(&self, input: &'a str) -> Parsed<'a, Expression> {
+        let (rest, base) = self.primary(input)?;
+        let next = skip_blank(rest, false);
+        let is_symbol = matches!(&base.form, Form::Name(name) if INDETERMINATES.contains(&&**name) || &**name == "xy");
+        let is_constant =
+            matches!(&base.form, Form::Number(_)) || matches!(&base.form, Form::Name(name) if &**name == "pi");
+        if next.starts_with('(')
+            && (is_constant || (is_symbol || self.blank(input).starts_with('(')) && is_factor(next))
+        {
+            return Ok((rest, base));
+        }
+        match many0(|i| self.suffix(i)).parse(rest)? {
+            (rest, suffixes) if suffixes.is_empty() => Ok((rest, base)),
+            (rest, suffixes) => self.node(input, rest, Form::Suffixed(base.into(), suffixes)),
+        }
+    }
+
+    fn list(&self, input: &'a str) -> Parsed<'a, Form> {
+        let (rest, mut items) = self.commas(input, |i| self.expression(i))?;
+        let filter = preceded(self.token(keyword("if")), |i| self.operand(i, Self::expression));
+        let clause =
+            alt((map(|i| self.for_clause(i), |(name, list)| Clause::For(name, list)), map(filter, Clause::If)));
+        if items.len() != 1 || self.token(keyword("for"))(rest).is_err() {
+            return Ok((rest, Form::List(items)));
+        }
+        let (rest, clauses) = many0(clause).parse(rest)?;
+        if let Err(error) = limits::NESTING.check(self.depth.get() + clauses.len()) {
+            return fail(Fault::new(Severity::Syntax, error.to_string()).at(self.span(rest, rest)));
+        }
+        Ok((rest, Form::Comprehension(items.remove(0).into(), clauses)))
+    }
+
+    fn conditional(&self, input: &'a str) -> Parsed<'a, Form> {
+        let branch = || {
+            preceded(
+                self.token(keyword("if")),
+                (
+                    map(|i| self.nested(i, self.is_in_brackets.get(), |i| self.operand(i, Self::expression)), Some),
+                    |i| self.block(i),
+                ),
+            )
+        };
+        let otherwise = |input| keyword("else").parse(skip_blank(input, true));
+        let last = preceded(otherwise, map(|i| self.block(i), |block| (None, block)));
+        let (rest, (first, middle, last)) = (branch(), many0(preceded(otherwise, branch())), opt(last)).parse(input)?;
+        Ok((rest, Form::If(std::iter::once(first).chain(middle).chain(last).collect())))
+    }
+
+    fn primary(&self, input: &'a str) -> Parsed<'a, Expression> {
+        let start = self.blank(input);
+        if start.starts_with('(') {
+            let (rest, inner) = self.bracketed(start, ['(', ')'], |inside| self.operand(inside, Self::expression))?;
+            // `xy^2` raises only the y, but `(xy)^2` raises both; a chain of one keeps them apart.
+            return self.node(start, rest, Form::Chain(inner.into(), Vec::new()));
+        }
+        let (rest, form) = alt((
+            map(tokens::number, literal),
+            map(|i| self.name(i), Form::Name),
+            map(tokens::text, |text| Form::Text(text.into())),
+            |i| self.bracketed(i, ['[', ']'], |inside| self.list(inside)),
+            |i| self.conditional(i),
+            map(|i| self.bracketed(i, ['{', '}'], |inside| self.statements(inside)), Form::Block),
+        ))
+        .parse(start)?;
+        self.node(start, rest, form)
+    }
+}

@@ -1,0 +1,73 @@
+//! Shapes with algebraic boundaries, {p(x, y) <= 0}: their moments and samples, the annihilation
+//! theorem, and recovery from noisy samples. This is the library behind the `algs` shell.
+//!
+//! Every function that can take long is given a [`Control`], through which it can be cancelled and
+//! reports progress. Bad input is an [`Error`]; a fit that went badly is a [`Status`].
+//!
+//! ```
+//! use algshapes::{Control, Kernel, Recovery, Sampling, Shape, VerifyOptions};
+//!
+//! let control = Control::default();
+//! let ellipse = Shape::inequality("x^2 + 2*y^2 - 36".parse()?)?;
+//!
+//! let moments = algshapes::moments(&ellipse, 2, None, None, &control)?;
+//! assert_eq!(moments.get(0, 0)?.to_string(), "18*pi*sqrt(2)");
+//!
+//! let proof = algshapes::verify(&ellipse, &VerifyOptions::default(), &control)?;
+//! assert!(proof.holds && proof.exact);
+//!
+//! let clean = algshapes::sample(&ellipse, &Kernel::bspline(6)?, &Sampling::new(11), &control)?;
+//! let noisy = algshapes::noise(&clean, &22.into(), 1, &control)?;
+//! let fit = algshapes::reconstruct(&noisy, &Recovery::of_degree(2), &control)?;
+//! assert!(algshapes::psnr(&ellipse, &fit.shape, &11.into(), &control)? > 25.0);
+//! # Ok::<(), algshapes::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+#![forbid(unsafe_code)]
+
+// Each layer uses only those above it.
+mod control;
+
+mod number;
+
+mod algebra;
+
+mod kernel;
+
+mod shape;
+
+mod sampling;
+
+mod moments;
+
+mod theorem;
+
+mod recover;
+
+mod experiment;
+
+mod io;
+
+mod plot;
+
+mod lang;
+
+mod cli;
+
+pub use algebra::{Matrix, Polynomial, Variable};
+#[doc(hidden)]
+pub use cli::main as cli_main;
+pub use control::{Control, Error, Event, Result};
+pub use experiment::{Contender, Row, Study, stability, stability_trials, threshold_psnr};
+pub use io::{Data, GreyLevels, LoadOptions, Table, load, save};
+pub use kernel::Kernel;
+pub use moments::{Moments, Weight, Window, design_weight, moments, sample_moments};
+pub use num_bigint::BigInt;
+pub use num_rational::BigRational;
+pub use number::{Kind, Number};
+pub use plot::{Figure, PlotOptions, Subject, plot};
+pub use recover::{Method, Reconstruction, Recovery, Solver, Stage, Status, reconstruct};
+pub use sampling::{Levels, Precision, Samples, Sampling, noise, sample, snr};
+pub use shape::{Ellipse, Point, RandomShape, Shape, psnr, random_shape};
+pub use theorem::{Rows, Verification, VerifyOptions, annihilation, verify, verify_samples};

@@ -1,0 +1,5 @@
+//! The `algs` binary.
+
+fn main() -> std::process::ExitCode {
+    algshapes::cli_main()
+}
