@@ -37,10 +37,6 @@ impl Singular {
         let floor = self.values.max() * rows.max(self.values.len()) as f64 * f64::EPSILON;
         self.values.iter().filter(|&&value| value > floor).count()
     }
-
-    pub fn smallest_vector(&self) -> DVector<f64> {
-        self.vectors.column(self.values.len() - 1).into_owned()
-    }
 }
 
 /// The X that minimises |A X - B|^2 + (ridge |A|)^2 |X|^2. The ridge makes it unique.

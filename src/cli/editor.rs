@@ -102,7 +102,7 @@ impl Assistant {
                 && self
                     .interpreter
                     .variable(name)
-                    .map_or(builtins::find(name).is_some(), |own| matches!(own, Value::Function(_)))
+                    .map_or(builtins::find(name).is_some(), |own| matches!(own, Value::Function(..)))
         };
         let mut names: Vec<String> =
             self.interpreter.names().map(|name| format!("{name}{}", if is_call(name) { "(" } else { "" })).collect();
@@ -167,7 +167,7 @@ impl Hinter for Assistant {
     fn hint(&self, line: &str, cursor: usize, _: &Context) -> Option<Signature> {
         let name = callee(line).filter(|_| cursor == line.len())?;
         let signature = match self.interpreter.variable(name) {
-            Some(Value::Function(function)) => format!("{name}({})", function.parameters.join(", ")),
+            Some(Value::Function(function, _)) => format!("{name}({})", function.parameters.join(", ")),
             _ => builtins::find(name)?.signature.to_owned(),
         };
         Some(Signature(format!("   # {signature}")))

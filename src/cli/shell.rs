@@ -157,7 +157,7 @@ impl Shell<'_> {
             Value::Record(_) | Value::Table(_) | Value::Moments(_) => {
                 format!("{} with {}", value.description(), value.field_names().join(", "))
             }
-            Value::Function(_) | Value::Builtin(_) => value.to_string().replace('\n', " "),
+            Value::Function(..) | Value::Builtin(_) => value.to_string().replace('\n', " "),
             _ => source(&value.to_data()),
         };
         let own =

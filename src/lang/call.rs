@@ -1,10 +1,12 @@
 //! Calls: of built-ins, of the user's functions, of polynomials and of kernels.
 
+use std::sync::Arc;
+
 use super::builtins::{self, Argument, Call};
 use super::fault::{Fault, Outcome, suggestion};
 use super::interpreter::Interpreter;
 use super::syntax::{Expression, Function, Name, Span};
-use super::value::Value;
+use super::value::{Record, Value};
 use crate::algebra::{Polynomial, Variable};
 use crate::control::{Control, Result, bail, invalid, limits};
 
@@ -79,7 +81,7 @@ impl Interpreter {
             None
         };
         match (callee, values.as_deref(), name.and_then(builtins::find)) {
-            (Value::Function(function), ..) => self.call_function(function, arguments, span),
+            (Value::Function(function, captured), ..) => self.call_function(function, captured, arguments, span),
             (Value::Polynomial(polynomial), Some(values), _) => {
                 let result = substitute(polynomial, values, &self.control)?;
                 let is_numeric = arguments.iter().all(|argument| matches!(argument.value, Value::Number(_)));
@@ -109,12 +111,20 @@ impl Interpreter {
         }
     }
 
-    fn call_function(&mut self, function: &Function, arguments: Vec<Argument>, span: Span) -> Outcome<Value> {
+    fn call_function(
+        &mut self,
+        function: &Arc<Function>,
+        captured: &Arc<Record>,
+        arguments: Vec<Argument>,
+        span: Span,
+    ) -> Outcome<Value> {
         limits::CALL_DEPTH.check(self.call_depth + 1)?;
         self.control.check()?;
         let names: Vec<&str> = function.parameters.iter().map(|name| &**name).collect();
         // The unnamed first local marks the frame as a function's, even with no parameters.
         let mut locals = vec![(Name::from(""), Value::None)];
+        locals.extend(captured.fields.iter().map(|(name, value)| (Name::from(name.as_str()), value.clone())));
+        locals.push((function.name.clone(), Value::Function(function.clone(), captured.clone())));
         for (name, argument) in function.parameters.iter().zip(bind(&function.name, &names, arguments)?) {
             locals.push((
                 name.clone(),

@@ -9,7 +9,7 @@ use super::builtins;
 use super::fault::{Fault, Outcome, Placed, suggestion};
 use super::syntax::tokens::INDETERMINATES;
 use super::syntax::{Action, Expression, Form, Name, Span, Statement, parse};
-use super::value::Value;
+use super::value::{Origin, Record, Value};
 use crate::algebra::Polynomial;
 use crate::control::{Control, limits};
 use crate::io::{read_bytes, text};
@@ -159,7 +159,12 @@ impl Interpreter {
             }
             Action::Define(function) => {
                 self.check_assignable(&function.name, statement.span)?;
-                self.assign(&function.name, Value::Function(function.clone()));
+                let in_scope = self.locals[self.frame..].iter().filter(|local| function.text.contains(&*local.0));
+                let captured = Record::new(
+                    in_scope.map(|(name, value)| (name.to_string(), value.clone())).collect(),
+                    Origin::Plain,
+                );
+                self.assign(&function.name, Value::Function(function.clone(), captured.at(statement.span)?));
             }
             Action::For(name, list, body) => {
                 self.for_each(name, list, &mut |this| this.block(body, shows).map(drop))?

@@ -33,7 +33,8 @@ pub enum Value {
     /// With the shape that they were taken from, which only `verify` may look at.
     Samples(Arc<(Samples, Option<Shape>)>),
     Moments(Arc<Moments>),
-    Function(Arc<Function>),
+    /// With the parameters and loop variables that were in scope where it was defined.
+    Function(Arc<Function>, Arc<Record>),
     Builtin(&'static Builtin),
 }
 
@@ -94,6 +95,14 @@ pub struct Record {
     bulk: Bulk,
 }
 
+impl Record {
+    pub fn new(fields: Vec<(String, Value)>, origin: Origin) -> Result<Arc<Self>> {
+        let mut bulk = Bulk::default();
+        fields.iter().try_for_each(|(_, value)| bulk.include(value))?;
+        Ok(Arc::new(Self { fields, origin, bulk }))
+    }
+}
+
 impl Value {
     pub fn list<T: Into<Self>>(items: impl IntoIterator<Item = T>) -> Result<Self> {
         Self::try_list(items.into_iter().map(|item| Ok::<_, crate::control::Error>(item.into())))
@@ -110,9 +119,7 @@ impl Value {
     }
 
     pub fn record(fields: Vec<(String, Self)>, origin: Origin) -> Result<Self> {
-        let mut bulk = Bulk::default();
-        fields.iter().try_for_each(|(_, value)| bulk.include(value))?;
-        Ok(Self::Record(Arc::new(Record { fields, origin, bulk })))
+        Record::new(fields, origin).map(Self::Record)
     }
 
     /// The record of a library result.
@@ -137,7 +144,7 @@ impl Value {
             |numbers: &mut dyn Iterator<Item = &Number>| numbers.map(|number| number.storage_digits() + 30.0).sum();
         let digits = match self {
             Self::List(list) => return list.bulk,
-            Self::Record(record) => return record.bulk,
+            Self::Record(record) | Self::Function(_, record) => return record.bulk,
             Self::Table(table) => return table.1,
             Self::Number(number) if number.to_i64().is_some() => 0.0,
             Self::Number(number) => stored(&mut std::iter::once(number)),
@@ -169,7 +176,7 @@ impl Value {
             Self::Shape(_) => "a shape",
             Self::Samples(_) => "samples",
             Self::Moments(_) => "moments",
-            Self::Function(_) | Self::Builtin(_) => "a function",
+            Self::Function(..) | Self::Builtin(_) => "a function",
         }
     }
 
@@ -220,7 +227,7 @@ impl Value {
             Self::Shape(shape) => shape.clone().into(),
             Self::Samples(samples) => samples.0.clone().into(),
             Self::Moments(moments) => (&**moments).into(),
-            Self::Function(function) => function.text.clone().into(),
+            Self::Function(function, _) => function.text.clone().into(),
             Self::Builtin(builtin) => builtin.name().to_owned().into(),
         }
     }
@@ -261,7 +268,7 @@ impl PartialEq for Value {
             (Self::Number(_) | Self::Polynomial(_), _) => self.as_polynomial() == other.as_polynomial(),
             (Self::List(a), Self::List(b)) => a.items == b.items,
             (Self::Record(a), Self::Record(b)) => a.fields == b.fields,
-            (Self::Function(a), Self::Function(b)) => Arc::ptr_eq(a, b),
+            (Self::Function(_, a), Self::Function(_, b)) => Arc::ptr_eq(a, b),
             (Self::Moments(_), _) | (_, Self::Moments(_)) | (Self::Void | Self::None, _) => {
                 self.to_data() == other.to_data()
             }

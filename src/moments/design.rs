@@ -2,7 +2,7 @@
 //!
 //! Written in u = x / (half the window), the objective is a well-scaled least-squares problem in
 //! the coefficients c(i) of u^i g and d(i) of u^i g'. Its terms ask that c(i) = u c(i-1), that
-//! d(i) = u d(i-1), and that the derivative of c(i) is i c(i-1) + d(i).
+//! d(i) = u d(i-1), and that the derivative in x of c(i) is i c(i-1) du/dx + d(i).
 
 use nalgebra::{DMatrix, DVector};
 
@@ -51,7 +51,7 @@ pub fn design_weight(kernel: &Kernel, order: usize, taps: Option<usize>, control
     let all = DVector::from_iterator(r.ncols(), rest.iter().chain(&g).copied());
     let values = DMatrix::from_fn(order + 1, taps, |i, tap| all[value_block(order, i) * taps + tap]);
     let slopes = DMatrix::from_fn(order + 1, taps, |i, tap| {
-        all[slope_block(order, i) * taps + tap] + i as f64 * values[(i.saturating_sub(1), tap)]
+        scale * all[slope_block(order, i) * taps + tap] + i as f64 * values[(i.saturating_sub(1), tap)]
     });
     let (reach, cost) = (scale + 2.0 * table.spread, (system * all).norm_squared());
     Ok(Window::new(Design { kernel: kernel.clone(), first_tap, scale, reach, values, slopes, cost }))
@@ -76,16 +76,16 @@ fn objective(basis: &Basis, order: usize, scale: f64) -> DMatrix<f64> {
     let compressed = |other: &dyn Fn(usize, usize) -> f64| {
         let entry =
             |node, column| if column < taps { basis.values[(node, column)] } else { other(node, column - taps) };
-        let r = triangular_factor(DMatrix::from_fn(basis.points.len(), 2 * taps, entry)) / scale.sqrt();
+        let r = triangular_factor(DMatrix::from_fn(basis.points.len(), 2 * taps, entry));
         (r.columns(0, taps).into_owned(), r.columns(taps, taps).into_owned())
     };
     let (plain, raised) = compressed(&|node, tap| basis.points[node] / scale * basis.values[(node, tap)]);
-    let (level, differentiated) = compressed(&|node, tap| scale * basis.slopes[(node, tap)]);
+    let (level, differentiated) = compressed(&|node, tap| basis.slopes[(node, tap)]);
     let mut terms: Vec<Vec<(usize, DMatrix<f64>)>> = Vec::new();
     for i in (0..=order).rev() {
         let mut derivative = vec![(value_block(order, i), differentiated.clone()), (slope_block(order, i), -&level)];
         if i > 0 {
-            derivative.push((value_block(order, i - 1), &level * -(i as f64)));
+            derivative.push((value_block(order, i - 1), &level * -(i as f64 / scale)));
             terms.extend(
                 [value_block, slope_block]
                     .map(|block| vec![(block(order, i), plain.clone()), (block(order, i - 1), -&raised)]),

@@ -5,6 +5,7 @@ mod design;
 mod of_samples;
 mod of_shape;
 pub mod probe;
+pub mod projection;
 mod weight;
 pub mod window;
 

@@ -1,6 +1,7 @@
 //! The moments of a shape: in closed form where there is one, and otherwise by quadrature.
 
-use rug::{Assign, Float};
+use rug::float::Round;
+use rug::{Assign, Float, Integer};
 
 use super::{Moments, Weight, closed_form, plain_order, sample_moments};
 use crate::algebra::graded;
@@ -105,7 +106,7 @@ fn plain(shape: &Shape, order: usize, digits: u32, control: &Control) -> Result<
 fn by_quadrature(edges: &Edges, order: usize, digits: u32, control: &Control) -> Result<Vec<Number>> {
     const MOST_PASSES: usize = 6;
     let to_bits = |digits: u32| (f64::from(digits) * std::f64::consts::LOG2_10).ceil() as u32;
-    let mut bits = to_bits(digits + SPARE_DIGITS) + 22;
+    let mut bits = to_bits(digits + SPARE_DIGITS) + 10;
     let mut values = Vec::new();
     for _ in 0..MOST_PASSES {
         values = one_pass(edges, order, bits, digits, control)?;
@@ -140,10 +141,25 @@ fn one_pass(edges: &Edges, order: usize, bits: u32, digits: u32, control: &Contr
 }
 
 /// The sums of weight * jump * x^i y^(j+1), with their errors.
+///
+/// They are the bulk of the work, so they run in fixed point: each factor is scaled by a power of
+/// two to below 1, and GMP then multiplies and adds in one step.
 fn of_panel(nodes: &Nodes, order: usize) -> Vec<(Float, Float)> {
-    let zero = Float::new(nodes.x[0].prec());
-    let (mut sums, mut columns) = (vec![zero.clone(); graded::count(order)], vec![zero.clone(); order + 1]);
-    let (mut power, mut product) = (zero.clone(), zero);
+    let precision = nodes.x[0].prec();
+    let [xs, ys] = nodes.reach.each_ref().map(|reach| reach.powers(order + 1));
+    let heaviest = nodes.weights.iter().map(magnitude).fold(Float::new(53), |top, weight| top.max(&weight));
+    let exponent = |bound: Float| bound.get_exp().unwrap_or(0) - precision as i32;
+    let row_units: Vec<i32> = xs.iter().map(|power| exponent(heaviest.clone() * power)).collect();
+    let column_units: Vec<i32> =
+        ys[1..].iter().map(|power| exponent(power.clone() * nodes.edges.len() as u32)).collect();
+    let to_fixed = |value: &mut Float, unit: i32, fixed: &mut Integer| {
+        *value >>= unit;
+        *fixed = value.to_integer_round(Round::Zero).map(|rounded| rounded.0).unwrap_or_default();
+        *value <<= unit;
+    };
+    let mut sums = vec![Integer::new(); graded::count(order)];
+    let (mut columns, mut fixed_columns) = (vec![Float::new(precision); order + 1], vec![Integer::new(); order + 1]);
+    let (mut power, mut row) = (Float::new(precision), Integer::new());
     for (at, (x, weight)) in nodes.x.iter().zip(&nodes.weights).enumerate() {
         columns.iter_mut().for_each(|column| column.assign(0));
         for (jump, ys) in &nodes.edges {
@@ -153,18 +169,22 @@ fn of_panel(nodes: &Nodes, order: usize) -> Vec<(Float, Float)> {
                 *column += &power;
             }
         }
+        (0..=order).for_each(|j| to_fixed(&mut columns[j], column_units[j], &mut fixed_columns[j]));
         power.assign(weight);
         for i in 0..=order {
-            for (j, column) in columns[..=order - i].iter().enumerate() {
-                product.assign(&power * column);
-                sums[graded::index(i, j)] += &product;
+            to_fixed(&mut power, row_units[i], &mut row);
+            for (j, column) in fixed_columns[..=order - i].iter().enumerate() {
+                sums[graded::index(i, j)] += &row * column;
             }
             power *= x;
         }
     }
-    let [xs, ys] = nodes.reach.each_ref().map(|reach| reach.powers(order + 1));
-    sums.into_iter()
-        .zip(graded::exponents(order))
-        .map(|(sum, (i, j))| (sum, nodes.error.clone() * &xs[i] * &ys[j + 1]))
-        .collect()
+    let rounding = (heaviest * (8 * nodes.x.len() * nodes.edges.len() * (order + 1)) as u32) >> precision;
+    let finish = |(sum, (i, j)): (Integer, (usize, usize))| {
+        (
+            Float::with_val(precision, sum) << (row_units[i] + column_units[j]),
+            (nodes.error.clone() + &rounding) * &xs[i] * &ys[j + 1],
+        )
+    };
+    sums.into_iter().zip(graded::exponents(order)).map(finish).collect()
 }

@@ -3,7 +3,8 @@
 
 use nalgebra::DMatrix;
 
-use super::window::{Basis, Window};
+use super::projection::Projection;
+use super::window::{Basis, Window, kaiser_family};
 use super::{Factor, Weight};
 use crate::algebra::float_roots::{derivative, horner};
 use crate::control::{Control, Result, ensure};
@@ -51,6 +52,26 @@ impl Probe {
         };
         let centre = middle as f64 - 0.5 * (count - 1) as f64;
         Self { centre, scale: design.scale, values: spread(&design.values), slopes: spread(&design.slopes) }
+    }
+
+    /// For a Kaiser window of half width `scale` about `centre`, which may overhang the plane.
+    ///
+    /// A test function must vanish on the border only in the direction in which it is
+    /// differentiated. So the slopes are those of the window times 1 - (x / border)^2, and the values
+    /// are those of the window alone: an asymmetric weight.
+    pub fn kaiser(projection: &Projection, centre: f64, scale: f64, beta: f64, border: f64, order: usize) -> Self {
+        let both = projection.of(2 * order + 2, [centre - scale, centre + scale], |x| {
+            let mut family = kaiser_family(beta, (x - centre) / scale, order);
+            let (taper, taper_slope) = (1.0 - (x / border).powi(2), -2.0 * (x / border) * (scale / border));
+            (0..=order).for_each(|i| family[order + 1 + i] = taper * family[order + 1 + i] + taper_slope * family[i]);
+            family
+        });
+        Self {
+            centre,
+            scale,
+            values: both.rows(0, order + 1).into_owned(),
+            slopes: both.rows(order + 1, order + 1).into_owned(),
+        }
     }
 
     /// For one factor of a weight that is centred on the grid.

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
+use super::projection::quadrature;
 use crate::algebra::float_matrix::least_squares;
-use crate::algebra::gauss::Rule;
 use crate::control::{Result, ensure};
 use crate::kernel::Kernel;
 use crate::kernel::table::Table;
@@ -38,20 +38,9 @@ pub struct Basis {
 }
 
 impl Basis {
-    pub fn new(table: &Table, first_tap: f64, taps: usize, [low, high]: [f64; 2]) -> Self {
-        // Products of the pieces of a cubic, and then some; smoother kernels need no more.
-        let rule = Rule::<f64>::new(8);
-        let (mut points, mut roots_of_weights) = (Vec::new(), Vec::new());
-        for whole in 0..taps + table.taps - 1 {
-            for phase in &table.phases {
-                let [from, to] =
-                    [phase.from, phase.to].map(|end| (first_tap + whole as f64 + table.start + end).clamp(low, high));
-                for (x, weight) in rule.on(from, to).filter(|node| node.1 > 0.0) {
-                    points.push(x);
-                    roots_of_weights.push(weight.sqrt());
-                }
-            }
-        }
+    pub fn new(table: &Table, first_tap: f64, taps: usize, bounds: [f64; 2]) -> Self {
+        let nodes = quadrature(table, first_tap, taps, bounds).into_iter();
+        let (points, roots_of_weights): (Vec<f64>, Vec<f64>) = nodes.map(|(x, weight)| (x, weight.sqrt())).unzip();
         let [values, slopes] = [Table::value, Table::slope].map(|function| {
             DMatrix::from_fn(points.len(), taps, |node, tap| {
                 roots_of_weights[node] * function(table, points[node] - first_tap - tap as f64)
@@ -78,17 +67,19 @@ pub fn first_tap(table: &Table, taps: usize) -> i64 {
     -(taps as i64 / 2) - table.mean.round() as i64
 }
 
-/// The Kaiser window I0(beta sqrt(1 - u^2)) and its slope, less the first two terms of its series
-/// so that both vanish at the ends.
-fn kaiser(beta: f64, u: f64) -> (f64, f64) {
+/// u^i g for i up to `order`, and then their derivatives. g is the Kaiser window
+/// I0(beta sqrt(1 - u^2)) over about its peak, less the first two terms of its series so that it and
+/// its slope vanish at the ends.
+pub fn kaiser_family(beta: f64, u: f64, order: usize) -> Vec<f64> {
     let argument = 0.25 * beta * beta * (1.0 - u * u).max(0.0);
-    let (mut lower, mut value, mut slope) = (argument, 0.0, 0.0);
+    let (mut lower, mut g, mut slope) = (argument * (std::f64::consts::TAU * beta).sqrt() * (-beta).exp(), 0.0, 0.0);
     for k in (2..beta as u32 * 2 + 12).map(f64::from) {
-        slope += lower / k;
+        slope -= 0.5 * beta * beta * u * lower / k;
         lower *= argument / (k * k);
-        value += lower;
+        g += lower;
     }
-    (value, -0.5 * beta * beta * u * slope)
+    let derivatives = (0..=order as i32).map(|i| u.powi(i) * slope + f64::from(i) * u.powi((i - 1).max(0)) * g);
+    (0..=order as i32).map(|i| u.powi(i) * g).chain(derivatives).collect()
 }
 
 impl Window {
@@ -100,14 +91,9 @@ impl Window {
     /// derivative of the kernel, so they serve any.
     pub(crate) fn kaiser(kernel: &Kernel, taps: usize, reach: f64, beta: f64, order: usize) -> Result<Self> {
         let table = kernel.table()?;
-        let (first_tap, peak) = (first_tap(table, taps), kaiser(beta, 0.0).0);
+        let first_tap = first_tap(table, taps);
         let basis = Basis::new(table, first_tap as f64, taps, [f64::NEG_INFINITY, f64::INFINITY]);
-        let (both, cost) = basis.project(2 * order + 2, |row, x| {
-            let (u, i) = (x / reach, (row % (order + 1)) as i32);
-            let (g, slope) = kaiser(beta, u);
-            (if row <= order { u.powi(i) * g } else { u.powi(i) * slope + f64::from(i) * u.powi((i - 1).max(0)) * g })
-                / peak
-        })?;
+        let (both, cost) = basis.project(2 * order + 2, |row, x| kaiser_family(beta, x / reach, order)[row])?;
         let (values, slopes) = (both.rows(0, order + 1).into_owned(), both.rows(order + 1, order + 1).into_owned());
         Ok(Self::new(Design {
             kernel: kernel.clone(),

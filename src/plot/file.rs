@@ -19,7 +19,7 @@ const PANELS_A_ROW: usize = 4;
 const FONT: &str = "sans-serif";
 
 /// In points: the room left of, below and above a panel's plotting area, and to its right.
-const MARGINS: [u32; 4] = [56, 42, 26, 14];
+const MARGINS: [u32; 4] = [62, 40, 26, 14];
 const LINE_HEIGHT: u32 = 24;
 
 type Drawn<B> = std::result::Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
@@ -89,7 +89,9 @@ fn draw_panel<B: DrawingBackend>(area: &DrawingArea<B, Shift>, panel: &Panel) ->
         (MARGINS.map(|points| points * ZOOM), plotting_size(panel).map(|points| points * ZOOM));
     let centred = font(15).pos(Pos::new(HPos::Center, VPos::Center));
     area.draw_text(&panel.title, &centred, ((left + width / 2) as i32, top as i32 / 2))?;
-    let area = area.clone().shrink((0, top), (left + width, height + bottom));
+    // The padding keeps the name of the y axis off the edge.
+    let left = left - 6 * ZOOM;
+    let area = area.clone().shrink((6 * ZOOM, top), (left + width, height + bottom));
     let [x, y] = panel.ranges;
     let mut chart = ChartBuilder::on(&area)
         .y_label_area_size(left)

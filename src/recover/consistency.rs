@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector, DVectorView};
 
 use super::problem::{FINE_RESIDUAL, Problem};
+use crate::algebra::float_matrix::least_squares;
 use crate::algebra::{Grid, graded};
 use crate::control::{Control, Result};
 use crate::number::Lanes;
@@ -10,6 +11,9 @@ use crate::sampling::jacobian::{Jacobian, gram, monomials_and_gradient};
 use crate::shape::cover::{Accuracy, Cover};
 
 pub const MOST_STEPS: usize = 60;
+
+/// Clean samples of a small grid leave a long, curved valley to follow.
+const MOST_FINE_STEPS: usize = 400;
 
 /// A fitted blur stays in this range of sample spacings. A bare square pixel has 0.29.
 pub const BLUR_RANGE: [f64; 2] = [0.25, 40.0];
@@ -41,6 +45,11 @@ pub struct State {
 }
 
 impl State {
+    /// From the model's raw samples to the problem's values.
+    fn gain(&self, problem: &Problem) -> f64 {
+        self.fit.contrast / problem.mass().powi(2)
+    }
+
     pub fn rms(&self) -> f64 {
         (self.cost / self.residual.entries().len() as f64).sqrt()
     }
@@ -52,7 +61,7 @@ pub fn normal_equations(problem: &Problem, state: &State, jacobian: &mut Jacobia
     let State { fit, residual, .. } = state;
     let table = problem.table(fit.blur, state.accuracy);
     jacobian.update(&problem.model(&table), &state.cover, fit.coefficients.as_slice());
-    let gain = fit.contrast / (table.mass * table.mass);
+    let gain = state.gain(problem);
     let combined = |entry: &dyn Fn(usize) -> f64| {
         Grid::new(residual.rows(), residual.columns(), (0..residual.entries().len()).map(entry).collect())
     };
@@ -82,7 +91,7 @@ pub fn normal_equations(problem: &Problem, state: &State, jacobian: &mut Jacobia
 /// Measures a step by how much it changes p relative to p's own size, across the picture. Near the
 /// curve that is a displacement; far from it, it guards against growing new components. It also
 /// gives a cost to the step along p itself, in which the Jacobian is singular.
-fn step_metric(problem: &Problem, coefficients: &DVector<f64>) -> DMatrix<f64> {
+pub fn step_metric(problem: &Problem, coefficients: &DVector<f64>) -> DMatrix<f64> {
     let (size, side) = (coefficients.len(), 2 * graded::degree_for(coefficients.len()) + 3);
     let mut monomials = vec![0.0; size.next_multiple_of(<Lanes>::COUNT)];
     let ranges = [problem.visible(0), problem.visible(1)];
@@ -98,6 +107,33 @@ fn step_metric(problem: &Problem, coefficients: &DVector<f64>) -> DMatrix<f64> {
         );
     }
     gram(&rows, size)
+}
+
+/// The step and the drop in cost that it should bring. `root` is the R factor of [J r]: clean samples
+/// can determine directions that J'J, with its squared condition number, has lost.
+fn damped_step(
+    hessian: &DMatrix<f64>,
+    gradient: &DVector<f64>,
+    root: Option<&DMatrix<f64>>,
+    resistance: DMatrix<f64>,
+) -> Option<(DVector<f64>, f64)> {
+    let size = gradient.len();
+    let Some(root) = root else {
+        let mut damped = hessian + resistance;
+        damped.set_diagonal(&(damped.diagonal() * (1.0 + 1e-14)));
+        let step = damped.cholesky()?.solve(gradient);
+        let predicted = step.dot(&(gradient * 2.0 - hessian * &step));
+        return predicted.is_finite().then_some((step, predicted));
+    };
+    let mut stacked = root.rows(0, size).resize_vertically(2 * size, 0.0);
+    stacked.view_mut((size, 0), (size, size)).copy_from(&resistance.cholesky()?.l().transpose());
+    let step = least_squares(&stacked.columns(0, size).into_owned(), &stacked.columns(size, 1).into_owned(), 1e-15)
+        .ok()?
+        .column(0)
+        .into_owned();
+    let (moved, target) = (root.view((0, 0), (size, size)) * &step, root.view((0, size), (size, 1)));
+    let predicted = moved.dot(&(target * 2.0 - &moved));
+    Some((step, predicted))
 }
 
 fn stepped(problem: &Problem, fit: &Fit, step: &DVector<f64>) -> Fit {
@@ -127,7 +163,9 @@ pub fn refine(
     // What the sampler's own error leaves, per sample, and a gain that noise makes meaningless.
     let floor = count * if accuracy == Accuracy::Full { 1e-30 } else { 1e-13 };
     let negligible = |cost: f64| 0.02 * cost / count + floor;
-    let (mut jacobian, mut damping) = (Jacobian::default(), super::tune("DAMP", 3.0));
+    // Higher degrees grow stray components more easily, so they start with shorter steps.
+    let first_damping = if state.fit.degree() > 4 { 100.0 } else { 3.0 };
+    let (mut jacobian, mut damping) = (Jacobian::default(), first_damping);
     let task = control.task("fitting", most_steps);
     for _ in 0..most_steps {
         task.advance()?;
@@ -135,16 +173,15 @@ pub fn refine(
         let mut metric =
             DMatrix::from_diagonal(&hessian.diagonal().map(|entry| 1e-3 * entry / state.cost.max(floor) + 1e-9));
         metric.view_mut((0, 0), (own, own)).copy_from(&step_metric(problem, &state.fit.coefficients));
+        let root = (accuracy == Accuracy::Full && hessian.nrows() == own)
+            .then(|| jacobian.triangular_factor(&state.residual, state.gain(problem)))
+            .flatten();
         let mut improved = None;
         for _ in 0..MOST_REJECTIONS {
             control.check()?;
             // Damping in proportion to the cost keeps the convergence quadratic when there is no noise.
-            let mut damped = &hessian + &metric * (damping * state.cost.max(floor));
-            damped.set_diagonal(&(damped.diagonal() * (1.0 + 1e-14)));
-            if let Some(step) =
-                damped.cholesky().map(|factor| factor.solve(&gradient)).filter(|step| step.norm().is_finite())
-            {
-                let predicted = step.dot(&(&gradient * 2.0 - &hessian * &step));
+            let resistance = &metric * (damping * state.cost.max(floor));
+            if let Some((step, predicted)) = damped_step(&hessian, &gradient, root.as_ref(), resistance) {
                 if predicted < negligible(state.cost) {
                     break;
                 }
@@ -178,7 +215,7 @@ pub fn refine(
 pub fn polish(problem: &Problem, start: Fit, control: &Control) -> Result<State> {
     let state = refine(problem, start, Accuracy::Search, MOST_STEPS, control)?;
     if state.rms() < FINE_RESIDUAL {
-        refine(problem, state.fit, Accuracy::Full, MOST_STEPS, control)
+        refine(problem, state.fit, Accuracy::Full, MOST_FINE_STEPS, control)
     } else {
         Ok(state)
     }

@@ -15,7 +15,7 @@ fn retries(problem: &Problem, degree: usize) -> usize {
     match degree {
         _ if problem.fits_levels => 3,
         0..=2 => 3,
-        _ => super::tune("RETRY", 24.0) as usize,
+        _ => 24,
     }
 }
 

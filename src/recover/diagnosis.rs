@@ -10,6 +10,9 @@ use super::residual::{Residual, filtered, robust_deviation};
 use crate::algebra::graded;
 use crate::sampling::jacobian::{Jacobian, monomials_and_gradient};
 
+/// No measurement is this good, so a smaller residual is the rounding of a file or of a sampler.
+const NEGLIGIBLE_RESIDUAL: f64 = 1e-9;
+
 /// Whether anything is wrong with a reconstruction. Each problem carries its explanation.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -52,8 +55,7 @@ pub fn hopeless(problem: &Problem, degree: usize) -> Option<Status> {
     let mean = problem.values.entries().iter().sum::<f64>() / (columns * rows) as f64;
     let is_featureless = |values: &crate::algebra::Grid<f64>| {
         let residual = Residual::of(values);
-        residual.peak < 1e-9
-            || residual.is_like(residual.noise, 3.0) && residual.noise < 10.0 * robust_deviation(values)
+        residual.peak < 1e-9 || residual.is_like(residual.noise, 3.0)
     };
     let is_blank =
         is_featureless(&problem.values.map(|value| value - mean)) || is_featureless(&problem.constant_fit().residual);
@@ -62,7 +64,7 @@ pub fn hopeless(problem: &Problem, degree: usize) -> Option<Status> {
 
 /// Whether the residual is as small as the sampler's own error.
 pub fn is_rounding(state: &State) -> bool {
-    state.rms() < 1e-11
+    state.rms() < 1e-13
 }
 
 /// Whether the residual is noise. A photograph's noise has texture, so there it is measured after
@@ -74,7 +76,7 @@ pub fn is_explained(problem: &Problem, state: &State) -> bool {
         let allowed = robust_deviation(&residual.smoothed).max(residual.noise).max(0.04 * state.fit.contrast);
         return state.rms() < 0.25 * state.fit.contrast && residual.rms <= 2.0 * allowed;
     }
-    is_rounding(state) || residual.is_like(residual.noise, 3.5)
+    state.rms() < NEGLIGIBLE_RESIDUAL || residual.is_like(residual.noise, 3.5)
 }
 
 /// The monomials, the size of the gradient and the length of curve at each node, in samples.

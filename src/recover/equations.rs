@@ -8,17 +8,18 @@ use std::collections::BTreeMap;
 use nalgebra::{DMatrix, DVector};
 
 use super::problem::Problem;
-use super::tune;
+use super::windows;
 use crate::algebra::float_matrix::to_nalgebra;
 use crate::algebra::graded;
-use crate::control::{Control, Result, ensure};
+use crate::control::{Control, Result};
 use crate::moments::probe::Probe;
-use crate::moments::{Factor, Weight, Window};
+use crate::moments::{Factor, Weight};
 use crate::sampling::Samples;
 use crate::theorem::{Equation, Rows, rows};
 
-/// Whitening costs the cube of the rows, and neighbouring windows say nearly the same thing.
-const MOST_WINDOWS_AN_AXIS: f64 = 12.0;
+/// Overlapping windows have combinations with almost no noise, which whitening would trust far
+/// beyond how well the kernel's shifts match them. This share of the variance is added to each.
+const WINDOW_ERROR: f64 = 1e-3;
 
 /// Along one axis: for each window, test power and choice of value or slope, the combinations of
 /// samples that go with the powers 0..=degree of the polynomial's own coordinate.
@@ -49,8 +50,7 @@ impl Equations {
         equations.filter(|equations| equations.matrix.nrows() + 1 >= graded::count(degree)).ok_or_else(shortage)
     }
 
-    /// Generalized moments. A window slides over the grid; where the shape may reach the border it
-    /// stays inside, and otherwise it may overhang, since the scene is known to be empty there.
+    /// Generalized moments, over sliding windows unless the weight is a polynomial.
     pub fn generalized(
         samples: &Samples,
         problem: &Problem,
@@ -58,30 +58,18 @@ impl Equations {
         weight: Option<&Weight>,
         control: &Control,
     ) -> Result<Self> {
-        let may_overhang = samples.half_width().is_some() && !problem.reaches_border();
-        let default;
-        let weight = match weight {
-            Some(weight) => weight,
-            None => {
-                default = default_window(samples, problem, degree, may_overhang)?.into();
-                &default
-            }
-        };
-        control.check()?;
-        let probes = |axis: usize| match &weight.factors[axis] {
-            Factor::Polynomial(_) => Ok(vec![Probe::centred(samples, weight, axis, 3 * degree)?]),
-            Factor::Window(window) => {
-                window.check_kernel(samples.kernel()).and_then(|()| sliding(window, problem, axis, may_overhang))
+        let probes = |axis: usize| {
+            control.check()?;
+            match weight.map(|weight| (weight, &weight.factors[axis])) {
+                None => windows::fitted(samples, problem, axis, degree),
+                Some((weight, Factor::Polynomial(_))) => Ok(vec![Probe::centred(samples, weight, axis, 3 * degree)?]),
+                Some((_, Factor::Window(window))) => windows::given(samples, problem, axis, window),
             }
         };
         let probes = [probes(0)?, probes(1)?];
         let wanted = (2 * graded::count(degree)).div_ceil(probes[0].len() * probes[1].len());
-        let highest_test = if probes[0].len().min(probes[1].len()) < 3 {
-            degree
-        } else {
-            graded::degree_for(wanted).max(tune("HT", 0.0) as usize)
-        };
-        let equations = Self::new(problem, degree, probes, highest_test, tune("ME", 1e-7));
+        let highest_test = if probes[0].len().min(probes[1].len()) < 3 { degree } else { graded::degree_for(wanted) };
+        let equations = Self::new(problem, degree, probes, highest_test, WINDOW_ERROR);
         let equations = equations.filter(|equations| equations.matrix.nrows() + 1 >= graded::count(degree));
         equations.ok_or_else(|| {
             crate::control::invalid!(
@@ -192,41 +180,4 @@ fn shift_to_window(probe: &Probe, problem: &Problem, degree: usize) -> DMatrix<f
     DMatrix::from_fn(degree + 1, degree + 1, |i, local| {
         powers[i].get(local).map_or(0.0, |c| c * (probe.scale / problem.scale).powi(local as i32))
     })
-}
-
-/// Half the width, in samples, within which a window may have weight.
-fn room(problem: &Problem, axis: usize) -> f64 {
-    problem.bounds[axis][1].min(0.5 * problem.counts()[axis] as f64 - 1.0)
-}
-
-/// The widest window resists noise worst, and the narrowest is worst matched by the kernel's shifts.
-fn default_window(samples: &Samples, problem: &Problem, degree: usize, may_overhang: bool) -> Result<Window> {
-    let wanted = (tune("REACH", 7.0) * (degree as f64 / 4.0).max(1.0).sqrt())
-        .max(0.35 * problem.scale)
-        .max(5.0 * problem.spread());
-    let reach = if may_overhang { wanted } else { wanted.min(0.8 * room(problem, 0).min(room(problem, 1))) };
-    ensure!(reach >= 1.5, "the grid is too small for a window that vanishes before the border");
-    let beta = (tune("BETA", 2.0) * reach).min(tune("MAXBETA", 16.0));
-    Window::kaiser(samples.kernel(), 2 * (reach + tune("XT", 0.0)).ceil() as usize + 1, reach, beta, 2 * degree)
-}
-
-fn sliding(window: &Window, problem: &Problem, axis: usize, may_overhang: bool) -> Result<Vec<Probe>> {
-    let (count, scale) = (problem.counts()[axis], window.design().scale);
-    let farthest = if may_overhang {
-        room(problem, axis) + tune("HANG", 0.0) * scale
-    } else {
-        room(problem, axis) - window.reach()
-    };
-    ensure!(
-        farthest >= -0.5,
-        "the weight is {:.0} samples wide, too wide to vanish before the border of this grid; use a smaller window",
-        2.0 * window.reach()
-    );
-    let stride = (2.0 * farthest / (tune("MW", MOST_WINDOWS_AN_AXIS) - 1.0))
-        .ceil()
-        .max((scale / tune("SD", 8.0)).floor())
-        .max(1.0);
-    let steps = (2.0 * farthest.max(0.0) / stride).floor();
-    let first = (0.5 * (count - 1) as f64 - 0.5 * steps * stride).round() as i64;
-    Ok((0..=steps as i64).map(|step| Probe::windowed(window, count, first + step * stride as i64)).collect())
 }

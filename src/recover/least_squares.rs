@@ -8,8 +8,11 @@ use nalgebra::{DMatrix, DVector};
 
 use super::Solver;
 use super::equations::Equations;
-use crate::algebra::float_matrix::{least_squares, singular};
+use crate::algebra::float_matrix::{Singular, least_squares, singular};
 use crate::control::{Control, Result, invalid};
+
+/// Clean samples settle at once; near the noise at which the shape is lost, it takes a few rounds.
+const MOST_WHITENINGS: usize = 4;
 
 pub struct Solution {
     pub coefficients: DVector<f64>,
@@ -56,15 +59,22 @@ pub fn solve(equations: &Equations, solver: Solver, control: &Control) -> Result
             solver,
         });
     }
-    let pass = |whitener: DMatrix<f64>| {
+    let mut solution = pass(equations, DMatrix::identity(rows, rows))?;
+    for _ in 0..MOST_WHITENINGS {
         control.check()?;
-        let normaliser =
-            inverse_root(&equations.expected_gram(&(whitener.transpose() * &whitener)), 1e-14)?.transpose();
-        let decomposition = singular(&whitener * matrix * &normaliser)?;
-        let coefficients = (&normaliser * decomposition.smallest_vector()).normalize();
-        Ok(Solution { coefficients, is_unique: is_separated(&decomposition.values), whitener, normaliser, solver })
-    };
-    let first = pass(DMatrix::identity(rows, rows))?;
-    (0..super::tune("WH", 2.0) as usize)
-        .try_fold(first, |solution, _| pass(whitener(equations, &solution.coefficients)?))
+        let previous = solution.coefficients.clone();
+        solution = pass(equations, whitener(equations, &previous)?)?;
+        if solution.coefficients.dot(&previous).abs() > 1.0 - 1e-5 {
+            break;
+        }
+    }
+    Ok(solution)
+}
+
+/// One solve with fixed row weights.
+fn pass(equations: &Equations, whitener: DMatrix<f64>) -> Result<Solution> {
+    let normaliser = inverse_root(&equations.expected_gram(&(whitener.transpose() * &whitener)), 1e-14)?.transpose();
+    let Singular { values, vectors } = singular(&whitener * &equations.matrix * &normaliser)?;
+    let coefficients = (&normaliser * vectors.column(values.len() - 1)).normalize();
+    Ok(Solution { coefficients, is_unique: is_separated(&values), whitener, normaliser, solver: Solver::Weighted })
 }

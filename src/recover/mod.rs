@@ -11,6 +11,8 @@ mod residual;
 mod search;
 mod signs;
 mod soft;
+mod specks;
+mod windows;
 
 use std::fmt;
 use std::str::FromStr;
@@ -26,10 +28,6 @@ use consistency::{State, refine};
 pub use diagnosis::Status;
 use equations::Equations;
 use problem::Problem;
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
 
 /// How far [`reconstruct`] goes. The first four stop at their own stage, with no help from later ones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]

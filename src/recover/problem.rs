@@ -34,6 +34,8 @@ pub struct Problem<'a> {
     pub values: Cow<'a, Grid<f64>>,
     pub blur: Blur<'a>,
     pub fits_levels: bool,
+    /// The samples themselves, as long as the coordinates are still centred on them.
+    pub samples: Option<&'a Samples>,
     /// The polynomial's coordinate along an axis is (sample index - origin) / scale.
     pub origin: [f64; 2],
     pub scale: f64,
@@ -67,7 +69,8 @@ impl<'a> Problem<'a> {
         );
         let scale = half.min(origin[0].max(origin[1]) + 0.5);
         let fits_levels = may_zoom && samples.levels().is_some_and(|levels| levels.are_estimates);
-        let problem = Self { values, blur, fits_levels, origin, scale, bounds: [[-half, half]; 2], step };
+        let problem =
+            Self { values, blur, fits_levels, samples: Some(samples), origin, scale, bounds: [[-half, half]; 2], step };
         Ok(if may_zoom && scale > 24.0 { problem.zoomed() } else { problem })
     }
 
@@ -98,7 +101,7 @@ impl<'a> Problem<'a> {
                 self.bounds[axis] = self.bounds[axis].map(|end| end - shift);
                 self.origin[axis] += shift;
             }
-            self.scale = half;
+            (self.scale, self.samples) = (half, None);
         }
         self
     }
@@ -122,6 +125,7 @@ impl<'a> Problem<'a> {
             values: Cow::Owned(values),
             blur,
             fits_levels: self.fits_levels,
+            samples: None,
             origin: self.origin.map(|origin| (origin - self.mean() - 0.5 * (size - 1.0)) / size),
             scale: self.scale / size,
             bounds: self.bounds.map(|ends| ends.map(|end| end / size)),
@@ -141,6 +145,10 @@ impl<'a> Problem<'a> {
             Blur::Gaussian(sigma) => sigma,
             Blur::Unknown => FIRST_BLUR,
         }
+    }
+
+    pub fn mass(&self) -> f64 {
+        if let Blur::Table(table) = self.blur { table.mass } else { 1.0 }
     }
 
     fn mean(&self) -> f64 {

@@ -50,7 +50,9 @@ impl Residual {
     pub fn of(residual: &Grid<f64>) -> Self {
         let smoothed = filtered(residual, 0.6);
         let peak = smoothed.entries().iter().fold(0.0, |peak, value| value.abs().max(peak));
-        Self { noise: rms(&filtered(residual, -0.5)), peak, rms: rms(&smoothed), smoothed }
+        // Noise is alike everywhere. A misfit that stays near the curve is not, however rough it is.
+        let typical = robust_deviation(residual) * (1.0 + 4.0 / (residual.entries().len() as f64).sqrt());
+        Self { noise: rms(&filtered(residual, -0.5)).min(typical), peak, rms: rms(&smoothed), smoothed }
     }
 
     /// Whether white noise would do as badly with a chance of roughly exp(-strictness^2 / 2).

@@ -5,14 +5,24 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::consistency::{BLUR_RANGE, Fit, MOST_STEPS, State, polish, refine};
-use super::problem::{FINE_RESIDUAL, Problem, binned_blur};
+use super::equations::Equations;
+use super::problem::{Problem, binned_blur};
 use super::residual::Residual;
 use super::soft::Soft;
-use super::{degree, diagnosis, tune};
+use super::{Solver, degree, diagnosis, least_squares, specks};
 use crate::algebra::graded;
 use crate::control::{Control, Result};
 use crate::shape::cover::Accuracy;
 use crate::shape::seeded;
+
+/// What a sample spacing of boundary, and a component, must gain in cost, in noise variances.
+/// Without these, specks that fit the noise would win.
+const LENGTH_PRICE: f64 = 4.0;
+const COMPONENT_PRICE: f64 = 20.0;
+
+/// The soft model's prior, from stiff to slack, and the steps taken at each.
+const STIFFNESSES: [f64; 3] = [3e-2, 1e-3, 3e-5];
+const SOFT_STEPS: usize = 5;
 
 /// A fit, and the start that led to it.
 #[derive(Clone)]
@@ -91,20 +101,26 @@ impl Search<'_> {
     /// Refines a start, and keeps it if it is the best so far.
     fn consider(&mut self, start: Fit) -> Result<()> {
         let end = polish(self.problem, start.clone(), &self.control.quiet())?;
-        // A longer boundary must pay for itself, or specks that fit the noise would win.
         let variance = end.cost / end.residual.entries().len() as f64;
-        let score = end.cost + tune("LEN", 3.0) * variance * diagnosis::length(self.problem, &end);
-        if tune("DBG", 0.0) > 0.0 {
-            eprintln!(
-                "deg {} cost {:.5} score {score:.5} len {:.1}",
-                end.fit.degree(),
-                end.cost,
-                diagnosis::length(self.problem, &end)
-            );
-        }
+        let complexity = LENGTH_PRICE * diagnosis::length(self.problem, &end)
+            + COMPONENT_PRICE * specks::components(&end).len() as f64;
+        let score = end.cost + variance * complexity;
         if self.best.as_ref().is_none_or(|best| score < best.1) {
             self.best =
                 Some((Found { start: self.problem.evaluate(start, Accuracy::Search), end, ambiguity: None }, score));
+        }
+        Ok(())
+    }
+
+    /// Tries the leader without each of its specks, for as long as that improves it.
+    fn prune(&mut self) -> Result<()> {
+        const MOST_ROUNDS: usize = 3;
+        for _ in 0..MOST_ROUNDS {
+            let before = self.leader().cost;
+            specks::removals(self.problem, self.leader()).into_iter().try_for_each(|start| self.consider(start))?;
+            if self.leader().cost == before {
+                break;
+            }
         }
         Ok(())
     }
@@ -116,8 +132,7 @@ impl Search<'_> {
     fn is_satisfied(&self) -> bool {
         let state = self.leader();
         let residual = Residual::of(&state.residual);
-        diagnosis::is_rounding(state)
-            || state.rms() >= FINE_RESIDUAL * 1e-6 && residual.is_like(residual.noise, tune("STRICT", 1.0))
+        diagnosis::is_rounding(state) || residual.is_like(residual.noise, 1.0)
     }
 }
 
@@ -133,10 +148,10 @@ pub fn at_degree(
     let mut search = Search { problem, control, best: None };
     let soft = Soft::new(problem, degree);
     let zero = DVector::zeros(graded::count(degree));
-    let steps = tune("STEPS", 5.0) as usize;
-    let mut eased = soft.descend(zero.clone(), tune("S0", 3e-2), None, steps, control)?;
-    for stiffness in [tune("S1", 1e-3), tune("S2", 3e-5)] {
-        eased = soft.descend(eased, stiffness, None, steps, control)?;
+
+    let mut eased = soft.descend(zero.clone(), STIFFNESSES[0], None, SOFT_STEPS, control)?;
+    for &stiffness in &STIFFNESSES[1..] {
+        eased = soft.descend(eased, stiffness, None, SOFT_STEPS, control)?;
         search.consider(problem.first_fit(nonzero(eased.clone())))?;
         if degree <= 2 {
             break;
@@ -144,6 +159,15 @@ pub fn at_degree(
     }
     if let Some(lower) = lower {
         search.consider(raised(lower))?;
+    }
+    search.prune()?;
+    if let Some(samples) = problem.samples.filter(|_| retries > 0 && !search.is_satisfied()) {
+        // On clean samples plain annihilation lands on the answer, if the kernel allows it at all.
+        let solution = Equations::plain(samples, problem, degree, control)
+            .and_then(|equations| least_squares::solve(&equations, Solver::Weighted, control));
+        solution
+            .into_iter()
+            .try_for_each(|solution| search.consider(problem.first_fit(problem.oriented(solution.coefficients))))?;
     }
     let mut generator = seeded(0, 0);
     let task = control.task("searching", retries);
@@ -154,17 +178,26 @@ pub fn at_degree(
         task.advance()?;
         let leader = search.leader();
         let residual = Residual::of(&leader.residual);
-        let emphasis = residual.smoothed.map(|value| 1.0 + tune("EMPH", 4.0) * (value / residual.peak).powi(2));
+        let emphasis = residual.smoothed.map(|value| 1.0 + 4.0 * (value / residual.peak).powi(2));
         let stiffness = 10f64.powf(generator.random_range(-6.0..-3.0));
         let start = match retry % 3 {
             0 => soft.with_size(&leader.fit.coefficients, generator.random_range(3.0..30.0)),
             1 => zero.clone(),
             _ => soft.with_size(&zero.map(|_| generator.sample(StandardNormal)), 1.0),
         };
-        let shaken = soft.descend(start, 10.0 * stiffness, Some(&emphasis), 2 * steps, control)?;
-        let coefficients =
-            nonzero(soft.descend(shaken, stiffness, Some(&emphasis).filter(|_| retry % 2 == 1), 2 * steps, control)?);
+        let shaken = soft.descend(start, 10.0 * stiffness, Some(&emphasis), 2 * SOFT_STEPS, control)?;
+        let coefficients = nonzero(soft.descend(
+            shaken,
+            stiffness,
+            Some(&emphasis).filter(|_| retry % 2 == 1),
+            2 * SOFT_STEPS,
+            control,
+        )?);
+        let before = leader.cost;
         search.consider(Fit { coefficients, ..leader.fit.clone() })?;
+        if search.leader().cost != before {
+            search.prune()?;
+        }
     }
     Ok(search.best.expect("a start is considered first").0)
 }

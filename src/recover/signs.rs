@@ -6,10 +6,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::Solver;
 use super::equations::Equations;
 use super::least_squares::whitener;
 use super::problem::{Problem, monomials};
-use super::{Solver, tune};
 use crate::algebra::float_matrix::triangular_factor;
 use crate::algebra::quadratic_program::QuadraticProgram;
 use crate::control::{Control, Result, ensure};
@@ -17,10 +17,12 @@ use crate::control::{Control, Result, ensure};
 /// Constraints along each axis; a larger grid is thinned.
 const MOST_POINTS_AN_AXIS: usize = 48;
 
+/// A sample this close to one half says nothing of the sign at its centre.
+const DOUBT: f64 = 0.15;
+
 /// Each constraint as a row that is positive when it holds.
 fn constraints(problem: &Problem, degree: usize) -> Result<DMatrix<f64>> {
-    let doubt = tune("DOUBT", 0.15);
-    let sure = problem.lattice(MOST_POINTS_AN_AXIS).filter(|(_, value)| (value - 0.5).abs() > doubt);
+    let sure = problem.lattice(MOST_POINTS_AN_AXIS).filter(|(_, value)| (value - 0.5).abs() > DOUBT);
     let (points, values): (Vec<_>, Vec<_>) = sure.unzip();
     ensure!(!points.is_empty(), "no sample is clearly inside or outside, so there are no signs to impose");
     let mut rows = monomials(&points, degree);
@@ -34,14 +36,9 @@ pub fn solve(problem: &Problem, equations: &Equations, solver: Solver, control: 
     let program = |matrix: DMatrix<f64>| {
         control.check()?;
         let root = triangular_factor(matrix);
-        let root = &root * (tune("RS", 10.0) / root.norm().max(f64::MIN_POSITIVE));
-        QuadraticProgram {
-            root: &root,
-            unit: &unit,
-            non_negative: &non_negative,
-            slack_price: Some(tune("PRICE", 1.0)),
-        }
-        .solve()
+        // At this size the objective only chooses among polynomials that break the fewest constraints.
+        let root = &root * (10.0 / root.norm().max(f64::MIN_POSITIVE));
+        QuadraticProgram { root: &root, unit: &unit, non_negative: &non_negative, slack_price: Some(1.0) }.solve()
     };
     let plain = program(equations.matrix.clone())?;
     match solver {

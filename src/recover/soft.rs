@@ -26,7 +26,7 @@ impl Axis {
         let ([low, high], samples, table) =
             (problem.visible(axis), problem.counts()[axis], problem.table(None, Accuracy::Search));
         let extent = (high - low) * problem.scale;
-        let nodes = (super::tune("OVER", 1.6) * extent).clamp(24.0, 72.0).max(extent) as usize;
+        let nodes = (1.6 * extent).clamp(24.0, 72.0).max(extent) as usize;
         let position = |node: f64| low + (high - low) * node / nodes as f64;
         let powers = DMatrix::from_fn(nodes, degree + 1, |node, i| position(node as f64 + 0.5).powi(i as i32));
         let filter = DMatrix::from_fn(samples, nodes, |sample, node| {
@@ -68,7 +68,7 @@ struct Point {
 impl Soft {
     pub fn new(problem: &Problem, degree: usize) -> Self {
         let side = 2 * degree + 4;
-        let place = |at: usize| super::tune("PR", 0.8) * (2.0 * (at as f64 + 0.5) / side as f64 - 1.0);
+        let place = |at: usize| 0.8 * (2.0 * (at as f64 + 0.5) / side as f64 - 1.0);
         let basis =
             monomials(&(0..side * side).map(|at| [place(at % side), place(at / side)]).collect::<Vec<_>>(), degree);
         Self {

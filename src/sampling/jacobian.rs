@@ -5,7 +5,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::forward::{Model, WIDTH};
-use crate::algebra::{Grid, graded};
+use crate::algebra::Grid;
+use crate::algebra::float_matrix::triangular_factor;
 use crate::number::{Fused, Lanes, vectorized};
 use crate::shape::cover::{Arc, Cover, GROUP, Node};
 
@@ -57,7 +58,6 @@ impl Jacobian {
 
     /// Recomputes it for the polynomial that `cover` was traced from.
     pub fn update(&mut self, model: &Model, cover: &Cover, coefficients: &[f64]) {
-        debug_assert_eq!(coefficients.len(), graded::count(graded::degree_for(coefficients.len())));
         self.samples.drain(..).for_each(|sample| self.places[sample] = UNTOUCHED);
         self.places.resize(model.axes[0].samples * model.axes[1].samples, UNTOUCHED);
         self.rows.clear();
@@ -134,6 +134,17 @@ impl Jacobian {
     /// J'J
     pub fn gram(&self) -> DMatrix<f64> {
         gram(&self.rows, self.unknowns)
+    }
+
+    /// The R factor of [gain J, residual], if J is small enough for that to be cheap.
+    pub fn triangular_factor(&self, residual: &Grid<f64>, gain: f64) -> Option<DMatrix<f64>> {
+        const MOST_ROWS: usize = 4000;
+        let entry = |row: usize, column: usize| match column == self.unknowns {
+            true => residual.entries()[self.samples[row]],
+            false => gain * self.rows[row * self.stride() + column / WIDTH].0[column % WIDTH],
+        };
+        (self.samples.len() <= MOST_ROWS)
+            .then(|| triangular_factor(DMatrix::from_fn(self.samples.len(), self.unknowns + 1, entry)))
     }
 
     /// J' v, for one value per sample.

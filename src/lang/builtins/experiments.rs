@@ -54,7 +54,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "threshold_psnr(s, d)",
-        summary: "The PSNR against a shape of its samples, interpolated bilinearly and cut at one half: the baseline to beat.",
+        summary: "The PSNR against a shape of its samples, interpolated by cubic splines and cut at one half: the baseline to beat.",
         example: "round(threshold_psnr(disk(5), sample(disk(5), bspline(2), half_width=8)))",
         run: |call| Ok(threshold_psnr(&call.get("s")?, &call.get("d")?, call.control())?.into()),
     },

@@ -45,7 +45,7 @@ pub const BUILTINS: &[Builtin] = &[
                 None => help::overview(),
                 Some(Value::Builtin(builtin)) => help::entry(builtin),
                 Some(Value::Text(name)) => help::topic(&name)?,
-                Some(Value::Function(function)) => function.text.clone(),
+                Some(Value::Function(function, _)) => function.text.clone(),
                 Some(other) => {
                     let fault =
                         Fault::runtime(format!("help takes a function or a topic, not {}", other.description()));

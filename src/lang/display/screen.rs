@@ -22,7 +22,7 @@ pub fn show(value: &Value, width: Option<usize>) -> String {
         (_, Origin::Window(window)) => reports::window(window),
         (Value::Builtin(builtin), _) if builtin.name() == "help" => help::overview(),
         (Value::Builtin(builtin), _) => help::entry(builtin),
-        (Value::Function(function), _) => function.text.clone(),
+        (Value::Function(function, _), _) => function.text.clone(),
         (Value::Table(table), _) => self::table(&table.0, width),
         (Value::Record(record), _) if !record.fields.is_empty() && value.to_string().len() > 80 => {
             fields(record.fields.iter().map(|(name, value)| (name.as_str(), source(&value.to_data()))), width)

@@ -21,6 +21,8 @@ pub struct Root {
     pub slope: Float,
     /// The exponent of the error that rounding leaves in y.
     pub noise: i64,
+    /// Its y at the node before, which is the next best guess.
+    previous: Float,
 }
 
 pub struct Fibre<'a> {
@@ -62,7 +64,9 @@ impl<'a> Fibre<'a> {
             values: zeros.clone(),
             sizes: vec![ZERO_EXPONENT; zeros.len()],
             rates: zeros,
-            roots: (0..real_roots).map(|_| Root { y: Float::new(bits), slope: Float::new(bits), noise: 0 }).collect(),
+            roots: (0..real_roots)
+                .map(|_| Root { y: Float::new(bits), slope: Float::new(bits), noise: 0, previous: Float::new(bits) })
+                .collect(),
             scratch: Float::new(bits),
         }
     }
@@ -73,11 +77,14 @@ impl<'a> Fibre<'a> {
             evaluate(row, x, &mut self.values[power], &mut self.rates[power]);
             self.sizes[power] = largest_term(row.iter().map(exponent), x);
         }
-        let previous: Vec<Float> = self.roots.iter().map(|root| Float::with_val(self.bits, &root.y)).collect();
-        if self.guess_in_doubles() && self.polish(self.bits.ilog2()) {
-            return Ok(true);
+        self.roots.iter_mut().for_each(|root| std::mem::swap(&mut root.y, &mut root.previous));
+        if self.guess_in_doubles() {
+            self.approach();
+            if self.polish(8) {
+                return Ok(true);
+            }
         }
-        self.roots.iter_mut().zip(previous).for_each(|(root, y)| root.y = y);
+        self.roots.iter_mut().for_each(|root| root.y.assign(&root.previous));
         if self.polish(self.bits.ilog2() + 12) {
             return Ok(true);
         }
@@ -105,9 +112,29 @@ impl<'a> Fibre<'a> {
         found.len() == self.roots.len()
     }
 
+    /// Newton's method doubles the digits, so each early step needs only half the precision of the next.
+    fn approach(&mut self) {
+        const REACHED_FROM_DOUBLES: u32 = 125;
+        let halvings = (1..).find(|halvings| (self.bits >> halvings) + 16 <= REACHED_FROM_DOUBLES).unwrap_or(1);
+        let step = &mut self.scratch;
+        for root in &mut self.roots {
+            for bits in (1..=halvings).rev().map(|halvings| (self.bits >> halvings) + 16).chain([self.bits]) {
+                for value in [&mut root.y, &mut root.slope, &mut *step] {
+                    value.set_prec(bits);
+                }
+                if bits < self.bits {
+                    evaluate(&self.values, &root.y, step, &mut root.slope);
+                    *step /= &root.slope;
+                    root.y -= &*step;
+                }
+            }
+        }
+    }
+
     /// Newton's method on every root. True if all converge, and stay distinct and in order.
     fn polish(&mut self, most_steps: u32) -> bool {
         let step = &mut self.scratch;
+        let degree_bits = i64::from(self.values.len().ilog2()) + 1;
         for root in &mut self.roots {
             let mut is_converged = false;
             for _ in 0..most_steps {
@@ -119,13 +146,24 @@ impl<'a> Fibre<'a> {
                 root.y -= &*step;
                 let terms = largest_term(self.sizes.iter().copied(), &root.y);
                 root.noise = terms - exponent(&root.slope) - i64::from(self.bits) + 4;
-                is_converged = exponent(step) <= root.noise;
+                // What a step leaves is its square times the curvature over the slope.
+                let curvature = largest_term(self.sizes.iter().copied().skip(2), &root.y) + 2 * degree_bits;
+                let is_tiny = exponent(step) <= root.noise;
+                is_converged = is_tiny
+                    || 2 * exponent(step) + curvature - exponent(&root.slope) <= root.noise
+                        && exponent(step) < exponent(&root.y);
                 if is_converged {
                     break;
                 }
             }
             if !is_converged {
                 return false;
+            }
+            root.slope.assign(0);
+            for (power, coefficient) in self.values.iter().enumerate().skip(1).rev() {
+                root.slope *= &root.y;
+                step.assign(coefficient * power as u32);
+                root.slope += &*step;
             }
         }
         self.roots.windows(2).all(|pair| {

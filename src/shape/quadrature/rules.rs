@@ -17,7 +17,7 @@ pub struct Rules {
 impl Rules {
     pub fn new(bits: u32) -> Self {
         // A finer ladder would spend more on making rules than it saves in nodes.
-        let sizes = std::iter::successors(Some(4), |size| (*size < 1 << 16).then(|| size + (size / 12).max(1) * 2));
+        let sizes = std::iter::successors(Some(4), |size| (*size < 1 << 16).then(|| size + (size / 24).max(1) * 2));
         Self { bits, rungs: sizes.map(|size| (size, OnceLock::new())).collect() }
     }
 
