@@ -99,7 +99,7 @@ impl Study {
 pub struct Row {
     /// The sample SNR in dB.
     pub snr: Number,
-    /// The PSNR in dB of each of the study's methods.
+    /// The PSNR in dB of each of the study's methods; NaN for plain moments if the kernel rules them out.
     pub psnr: Vec<f64>,
     /// The SNR in dB of the annihilation matrix of plain moments, and of generalized ones; `None`
     /// where the kernel or grid does not allow them.
@@ -118,7 +118,7 @@ struct Bench<'a> {
 }
 
 impl Bench<'_> {
-    /// The two annihilation matrices, with the windows that the clean samples call for.
+    /// The annihilation matrices of plain and of generalized moments, where they exist.
     fn matrices(&self, samples: &Samples) -> Result<[Option<DMatrix<f64>>; 2]> {
         let problem = Problem::new(samples, false)?;
         let plain = Equations::plain(samples, &problem, self.degree, &self.control);
@@ -150,7 +150,9 @@ impl Bench<'_> {
 
     fn trial(&self, snr: &Number, number: u64, clean: &[Option<DMatrix<f64>>; 2]) -> Result<Row> {
         let noisy = noise_in_stream(&self.clean, snr, self.study.seed, number, &self.control)?;
-        let psnr = self.study.methods.iter().map(|&contender| self.score(contender, &noisy)).collect::<Result<_>>()?;
+        let is_blank = |contender| contender == Contender::Method(Method::Moments) && clean[0].is_none() && self.study.methods.len() > 1;
+        let score = |&contender: &Contender| if is_blank(contender) { Ok(f64::NAN) } else { self.score(contender, &noisy) };
+        let psnr = self.study.methods.iter().map(score).collect::<Result<_>>()?;
         let matrices = self.matrices(&noisy)?;
         let moment_snr = [0, 1].map(|kind| {
             let (clean, noisy) =
@@ -182,6 +184,10 @@ pub fn stability_trials(shape: &Shape, kernel: &Kernel, study: &Study, control: 
     let clean = sample(shape, kernel, &Sampling::new(study.half_width.clone()), control)?;
     let bench = Bench { shape, study, degree, clean, control: control.quiet() };
     let matrices = bench.matrices(&bench.clean)?;
+    let plain = Contender::Method(Method::Moments);
+    if matrices[0].is_none() && study.methods.contains(&plain) && study.methods.len() > 1 {
+        control.warn(&format!("\"moments\" is left blank: {kernel} does not reproduce enough polynomials for degree {degree}"));
+    }
     let jobs: Vec<_> = study.snr.iter().flat_map(|snr| study.trials.clone().map(move |number| (snr, number))).collect();
     let task = control.task("trials", jobs.len());
     let run = |(snr, number): &(&Number, u64)| {

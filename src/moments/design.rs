@@ -15,6 +15,9 @@ use crate::kernel::{Form, Kernel};
 /// The share of its peak by which g may dip below zero before the constraint g >= 0 is imposed.
 const HARMLESS_DIP: f64 = 1e-7;
 
+/// With a larger minimum, recovery through the weight is lost even without noise.
+const POOR_COST: f64 = 1e-4;
+
 /// A weight g for which the kernel's shifts nearly reproduce x^i g and x^i g' up to `order`.
 ///
 /// `taps` is the odd number of shifts used; by default the paper's 27, 29 or 41 for B-splines of
@@ -54,6 +57,9 @@ pub fn design_weight(kernel: &Kernel, order: usize, taps: Option<usize>, control
         scale * all[slope_block(order, i) * taps + tap] + i as f64 * values[(i.saturating_sub(1), tap)]
     });
     let (reach, cost) = (scale + 2.0 * table.spread, (system * all).norm_squared());
+    if cost > POOR_COST {
+        control.warn(&format!("the objective's minimum is only {cost:.0e}, so this weight is poor; widen it, or let reconstruct choose its own windows"));
+    }
     Ok(Window::new(Design { kernel: kernel.clone(), first_tap, scale, reach, values, slopes, cost }))
 }
 

@@ -211,7 +211,7 @@ impl<'a> Problem<'a> {
         }
         let inner = Grid::from_fn(rows.len(), columns.len(), |row, column| {
             let is_edge = row == 0 || column == 0 || row + 1 == rows.len() || column + 1 == columns.len();
-            is_edge && self.values[(rows.start + row, columns.start + column)] > 0.65
+            is_edge && self.values[(rows.start + row, columns.start + column)] > 0.75
         });
         inner.frame().filter(|&&is_inside| is_inside).count() >= 2
     }

@@ -176,6 +176,10 @@ pub fn at_degree(
             break;
         }
         task.advance()?;
+        if retry % 8 == 0 {
+            let smoothed = Residual::of(&search.leader().residual).smoothed;
+            specks::birth(problem, search.leader(), &smoothed).into_iter().try_for_each(|start| search.consider(start))?;
+        }
         let leader = search.leader();
         let residual = Residual::of(&leader.residual);
         let emphasis = residual.smoothed.map(|value| 1.0 + 4.0 * (value / residual.peak).powi(2));

@@ -1,9 +1,12 @@
-//! Small components that a fit may have grown only to follow the noise, and how to remove one.
+//! Small components, which refinement can neither remove nor create: it only moves the curve.
 
 use std::collections::BTreeSet;
 
+use nalgebra::{DMatrix, DVector, DVectorView};
+
 use super::consistency::{Fit, State, normal_equations, step_metric};
 use super::problem::{Problem, monomials};
+use crate::algebra::Grid;
 use crate::sampling::jacobian::Jacobian;
 
 /// A component that cuts more cells than this is paid for many times over by its own samples.
@@ -56,13 +59,41 @@ fn without(problem: &Problem, state: &State, cells: &[Cell]) -> Option<Fit> {
 
     let mut rest = state.clone();
     rest.cover.arcs.retain(|arc| !cells.contains(&arc.cell));
-    let size = coefficients.len();
-    let stiffness = normal_equations(problem, &rest, &mut Jacobian::default()).0.resize(size, size, 0.0);
-    let direction = (stiffness + step_metric(problem, coefficients) * state.cost)
-        .cholesky()?
-        .solve(&basis.row(deepest).transpose());
     // Well past zero, so that the speck does not come straight back.
     let change = surroundings * (2.0 * depth.abs() + 0.3 * values.abs().mean());
-    let step = &direction * (change / basis.row(deepest).transpose().dot(&direction));
-    step.norm().is_finite().then(|| Fit { coefficients: coefficients + step, ..state.fit.clone() })
+    changed(&state.fit, &compliance(problem, &rest)?, &basis.row(deepest).transpose(), change)
+}
+
+/// The fit with a new speck near the largest residual, where that disturbs the curve least.
+pub fn birth(problem: &Problem, state: &State, smoothed: &Grid<f64>) -> Option<Fit> {
+    const REACH: i32 = 4;
+    let peak = DVectorView::from(smoothed.entries()).iamax();
+    let near = |axis: usize, index: usize, offset: i32| {
+        let [low, high] = problem.visible(axis);
+        (problem.position(axis, index) + 0.5 * f64::from(offset) / problem.scale).clamp(low, high)
+    };
+    let offsets = (-REACH..=REACH).flat_map(|across| (-REACH..=REACH).map(move |up| (across, up)));
+    let points: Vec<[f64; 2]> = offsets.map(|(across, up)| [near(0, peak % smoothed.columns(), across), near(1, peak / smoothed.columns(), up)]).collect();
+    let (basis, compliance) = (monomials(&points, state.fit.degree()).transpose(), compliance(problem, state)?);
+    let value = |at: usize| basis.column(at).dot(&state.fit.coefficients);
+    let effort = |at: &usize| value(*at).powi(2) / (&compliance * basis.column(*at)).dot(&basis.column(*at));
+    // A positive residual asks for more of the shape, so for a point that is now outside.
+    let wanted = (0..points.len()).filter(|&at| value(at) * smoothed.entries()[peak] > 0.0);
+    let easiest = wanted.min_by(|a, b| effort(a).total_cmp(&effort(b)))?;
+    changed(&state.fit, &compliance, &basis.column(easiest).into_owned(), -1.5 * value(easiest))
+}
+
+/// The inverse of what a change in the coefficients costs.
+fn compliance(problem: &Problem, state: &State) -> Option<DMatrix<f64>> {
+    let size = state.fit.coefficients.len();
+    let mut stiffness = normal_equations(problem, state, &mut Jacobian::default()).0.resize(size, size, 0.0);
+    stiffness.set_diagonal(&(stiffness.diagonal() * (1.0 + 1e-14)));
+    Some((stiffness + step_metric(problem, &state.fit.coefficients) * state.cost).cholesky()?.inverse())
+}
+
+/// The cheapest way to add `change` to the polynomial's value where its monomials are `point`.
+fn changed(fit: &Fit, compliance: &DMatrix<f64>, point: &DVector<f64>, change: f64) -> Option<Fit> {
+    let direction = compliance * point;
+    let step = &direction * (change / point.dot(&direction));
+    step.norm().is_finite().then(|| Fit { coefficients: &fit.coefficients + step, ..fit.clone() })
 }

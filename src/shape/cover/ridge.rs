@@ -13,7 +13,7 @@ use super::{Arc, Cover, Node};
 use crate::algebra::Univariate;
 use crate::algebra::float_roots::{bracketed_root, derivative, horner, sign_changes, value_and_slope};
 use crate::algebra::gauss::{Rule, legendre};
-use crate::number::{Double, Fused, Ring};
+use crate::number::{Double, Fused, Ring, vectorized};
 
 /// The ridge is followed this many half heights from the centre, so that it may leave the box.
 const REACH: f64 = 4.0;
@@ -37,48 +37,68 @@ struct Ridge<'a, const N: usize> {
 type Slice = (f64, f64, [f64; 2]);
 
 impl<const N: usize> Ridge<'_, N> {
-    /// The ridge's height, and the convex polynomial's Taylor coefficients there.
+    /// The ridge's height, and the convex polynomial's Taylor coefficients there. Only the value
+    /// cancels, so only it is summed in double-doubles.
     fn at(&self, u: f64) -> (f64, [f64; N]) {
-        let mut series: [Double; N] = std::array::from_fn(|j| {
-            self.terms[..N - j].iter().rev().fold(Double::default(), |value, row| value.fused(Double::splat(u), row[j]))
-        });
-        let slope: [f64; N] = std::array::from_fn(|j| series.get(j + 1).map_or(0.0, |c| c.high * (j + 1) as f64));
-        let mut height = -slope[0] / slope[1];
-        for _ in 0..8 {
-            let (value, curvature) = value_and_slope(&slope, height);
-            height -= value / curvature;
-            if (value / curvature).abs() < 1e-9 {
-                break;
-            }
-        }
-        for done in 0..N - 1 {
-            for power in (done..N - 1).rev() {
-                series[power] = series[power + 1].fused(Double::splat(height), series[power]);
-            }
-        }
-        (height, series.map(|term| self.sign * term.high))
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut precise = [Double::default(); N];
+                for (j, value) in precise.iter_mut().enumerate() {
+                    *value = self.terms[N - 1 - j][j];
+                    for row in self.terms[..N - 1 - j].iter().rev() {
+                        *value = value.fused(Double::splat(u), row[j]);
+                    }
+                }
+                let mut series = precise.map(|term| self.sign * term.high);
+                let slope: [f64; N] = std::array::from_fn(|j| series.get(j + 1).map_or(0.0, |c| c * (j + 1) as f64));
+                let mut height = -slope[0] / slope[1];
+                for _ in 0..8 {
+                    let (value, curvature) = value_and_slope(&slope, height);
+                    height -= value / curvature;
+                    if (value / curvature).abs() < 1e-9 {
+                        break;
+                    }
+                }
+                let mut value = precise[N - 1];
+                for done in 0..N - 1 {
+                    value = value.fused(Double::splat(height), precise[N - 2 - done]);
+                    for power in (done..N - 1).rev() {
+                        series[power] = series[power + 1].mul_add(height, series[power]);
+                    }
+                }
+                series[0] = self.sign * value.high;
+                (height, series)
+            },
+        )
     }
 
     /// The interval of the box between the branches; its ends coincide if there is none.
     fn lens(&self, u: f64) -> [f64; 2] {
         let (height, series) = self.at(u);
         let nearest = height.clamp(-1.0, 1.0);
-        let (start, lowest) = (nearest - height, horner(&series, nearest - height));
-        if lowest >= 0.0 {
+        if horner(&series, nearest - height) >= 0.0 {
             return [nearest; 2];
         }
         // The curvature is known within a factor of 3, and so the distance to a branch within 2.
-        let farthest = 2.0 * (-series[0] / series[2]).sqrt();
-        [-1.0, 1.0].map(|side: f64| {
-            let end = (side - height).clamp(-farthest, farthest);
-            let (ends, values) = ([start, end], [lowest, horner(&series, end)]);
-            let [ends, values] = [ends, values].map(|[near, far]| if side < 0.0 { [far, near] } else { [near, far] });
-            if values[0].max(values[1]) < 0.0 {
-                side
-            } else {
-                height + bracketed_root(|v| value_and_slope(&series, v), ends, values)
+        let distance = (-series[0] / series[2]).sqrt();
+        let branch = |side: f64| {
+            let end = (side - height).clamp(-2.0 * distance, 2.0 * distance);
+            if horner(&series, end) < 0.0 {
+                return side;
             }
-        })
+            // Newton's method cannot leave its side of a convex function.
+            let mut offset = side * distance;
+            for _ in 0..12 {
+                let (value, slope) = value_and_slope(&series, offset);
+                offset -= value / slope;
+                if (value / slope).abs() <= 1e-9 * distance {
+                    break;
+                }
+            }
+            (height + offset).clamp(-1.0, 1.0)
+        };
+        [branch(-1.0), branch(1.0)]
     }
 
     /// The zeros and extrema of the value on the ridge; `None` if that is not smooth enough.
@@ -102,7 +122,7 @@ impl<const N: usize> Ridge<'_, N> {
             return None;
         }
         let significant = series.iter().rposition(|term| term.abs() > 1e-14 * size).map_or(0, |last| last + 1);
-        let slope = derivative(from_legendre(&series[..significant]).coefficients());
+        let slope = derivative(&from_legendre(&series[..significant]));
         let mut points = vec![-1.0];
         sign_changes(&slope, &mut points);
         points.push(1.0);
@@ -112,6 +132,19 @@ impl<const N: usize> Ridge<'_, N> {
             points.push(bracketed_root(value, [points[at - 1], points[at]], [values[at - 1], values[at]]));
         }
         Some(points)
+    }
+
+        /// One plain Gauss panel, if the branches are smooth enough for it to be within `tolerance`.
+    fn plain_panel(&self, [from, to]: [f64; 2], tolerance: f64) -> Option<Vec<Slice>> {
+        let panel: Vec<Slice> = FULL_RULE.on(from, to).map(|(u, weight)| (u, weight, self.lens(u))).collect();
+        let coefficient = |n: usize, of: &dyn Fn([f64; 2]) -> f64| {
+            let terms = panel.iter().zip(&FULL_RULE.nodes).map(|((_, weight, lens), &s)| weight * of(*lens) * legendre(s).nth(n).unwrap_or(0.0));
+            terms.sum::<f64>().abs() * (2 * n + 1) as f64
+        };
+        let (width, top) = (|[low, high]: [f64; 2]| high - low, |lens: [f64; 2]| lens[1]);
+        let tail = |of: &dyn Fn([f64; 2]) -> f64| coefficient(10, of) + coefficient(11, of);
+        // A gap that nearly closes has a tail that falls slowly, so its tail is not squared.
+        (tail(&width) <= 100.0 * tolerance && tail(&top).powi(2) <= tolerance * (to - from)).then_some(panel)
     }
 
     /// One Gauss panel in s, where u runs over `ends` as sin(s): that smooths square-root ends.
@@ -125,13 +158,20 @@ impl<const N: usize> Ridge<'_, N> {
     }
 }
 
-fn from_legendre(series: &[f64]) -> Univariate<f64> {
-    let (mut before, mut current, mut sum) =
-        (Univariate::from_int(0), Univariate::from_int(1), Univariate::from_int(0));
-    for (n, term) in series.iter().enumerate().map(|(n, term)| (n as f64, term)) {
-        sum = sum.plus(&current.scaled(term));
-        let raised = current.times(&Univariate::new(vec![0.0, (2.0 * n + 1.0) / (n + 1.0)]));
-        (current, before) = (raised.minus(&before.scaled(&(n / (n + 1.0)))), current);
+/// The Legendre polynomials' own coefficients.
+static LEGENDRE: LazyLock<Vec<Univariate<f64>>> = LazyLock::new(|| {
+    let mut all = vec![Univariate::from_int(1), Univariate::new(vec![0.0, 1.0])];
+    for n in 1..INTERPOLATION_NODES - 1 {
+        let raised = all[n].times(&all[1]).scaled(&((2 * n + 1) as f64));
+        all.push(raised.minus(&all[n - 1].scaled(&(n as f64))).scaled(&((n + 1) as f64).recip()));
+    }
+    all
+});
+
+fn from_legendre(series: &[f64]) -> Vec<f64> {
+    let mut sum = vec![0.0; series.len()];
+    for (term, basis) in series.iter().zip(LEGENDRE.iter()) {
+        sum.iter_mut().zip(basis.coefficients()).for_each(|(sum, c)| *sum += term * c);
     }
     sum
 }
@@ -141,7 +181,8 @@ pub fn add<const N: usize>(terms: &Terms<Double, N>, window: &Window, cover: &mu
     const MOST_PANELS: usize = 400;
     let ridge = Ridge { terms, sign: terms[0][2].high.signum() };
     let Some(mut breaks) = ridge.turning_points() else { return false };
-    let sideways = transposed(&convert(terms, |term| term.high));
+    let (is_plain, tolerance) = (breaks.len() == 2, Quadrature::<12>::TOLERANCE / window.area);
+ let sideways = transposed(&convert(terms, |term| term.high));
     for side in [-1.0, 1.0] {
         sign_changes(&fibre::<f64, N>(&sideways, side), &mut breaks);
     }
@@ -155,13 +196,17 @@ pub fn add<const N: usize>(terms: &Terms<Double, N>, window: &Window, cover: &mu
         if low == high || ends[0] == ends[1] {
             continue;
         }
-        let whole = [-std::f64::consts::FRAC_PI_2, std::f64::consts::FRAC_PI_2];
+        if let Some(panel) = is_plain.then(|| ridge.plain_panel(ends, tolerance)).flatten() {
+ accepted.push(panel);
+ continue;
+ }
+ let whole = [-std::f64::consts::FRAC_PI_2, std::f64::consts::FRAC_PI_2];
         let mut pending = vec![(whole, area(&ridge.panel(ends, whole)))];
         while let Some(([from, to], coarse)) = pending.pop() {
             let ranges = [[from, 0.5 * (from + to)], [0.5 * (from + to), to]];
             let halves = ranges.map(|range| ridge.panel(ends, range));
             let areas = [area(&halves[0]), area(&halves[1])];
-            if (areas[0] + areas[1] - coarse).abs() * window.area <= Quadrature::<12>::TOLERANCE {
+            if (areas[0] + areas[1] - coarse).abs() <= tolerance {
                 accepted.extend(halves);
             } else if pending.len() + accepted.len() > MOST_PANELS {
                 return false;

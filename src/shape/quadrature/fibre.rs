@@ -148,7 +148,7 @@ impl<'a> Fibre<'a> {
                 root.noise = terms - exponent(&root.slope) - i64::from(self.bits) + 4;
                 // What a step leaves is its square times the curvature over the slope.
                 let curvature = largest_term(self.sizes.iter().copied().skip(2), &root.y) + 2 * degree_bits;
-                let is_tiny = exponent(step) <= root.noise;
+                let is_tiny = step.is_zero() || exponent(step) <= root.noise;
                 is_converged = is_tiny
                     || 2 * exponent(step) + curvature - exponent(&root.slope) <= root.noise
                         && exponent(step) < exponent(&root.y);

@@ -16,8 +16,10 @@ use crate::number::real::magnitude;
 /// The check integrates a function like the integrand, not the integrand; this is the allowance.
 const SAFETY_BITS: i64 = 6;
 
-/// A panel that fails its check is retried with twice the nodes, this many times.
-const DOUBLINGS: usize = 2;
+const SCOUTING_BITS: u32 = 96;
+
+/// A panel that fails its check is retried with more nodes, this many times.
+const MOST_RETRIES: usize = 3;
 
 /// The quadrature nodes of one panel.
 pub struct Nodes {
@@ -101,24 +103,25 @@ impl Worker<'_> {
         visit: &(impl Fn(&Nodes) -> R + Sync),
     ) -> Result<Vec<R>> {
         let location = stretch.locate(self.first_precision(stretch));
-        let mut panels = self.panels(stretch, stretch.first_exponent());
-        let mut first = self.checked(stretch, &location, panels[0])?;
-        if first.1 > 0 && stretch.first_exponent() > 1 {
-            // Not a square root, then. Each branch has its own order of ramification.
+        let attempt = |exponent: u32| {
+            let panels = self.panels(stretch, exponent);
+            self.checked(stretch, &location, panels[0]).map(|first| (panels, first))
+        };
+        let is_ramified = stretch.first_exponent() > 1;
+        let is_costly = self.request.bits > 4 * SCOUTING_BITS;
+        let likely = if is_ramified && is_costly { self.scout(stretch)? } else { None };
+        let (mut panels, mut first) = attempt(likely.unwrap_or(stretch.first_exponent()))?;
+        if first.1 > 0 && is_ramified {
+            // Each branch has its own order of ramification, which is at most the degree.
             if stretch.run.edges.len() > 1 {
-                let mut results = Vec::new();
-                for edge in &stretch.run.edges {
-                    let mut alone = stretch.clone();
-                    alone.run.edges = vec![*edge];
-                    results.extend(self.solve(&alone, task, visit)?);
-                }
-                return Ok(results);
+                let alone = |edge: &(usize, i8)| self.solve(&stretch.of_edge(*edge), task, visit);
+                let results: Vec<Vec<R>> = stretch.run.edges.iter().map(alone).collect::<Result<_>>()?;
+                return Ok(results.into_iter().flatten().collect());
             }
-            for exponent in 3..=stretch.curve.degree() as u32 {
-                let candidates = self.panels(stretch, exponent);
-                let attempt = self.checked(stretch, &location, candidates[0])?;
-                if attempt.1 < first.1 {
-                    (panels, first) = (candidates, attempt);
+            for exponent in self.scout(stretch)?.into_iter().chain(2..=stretch.curve.degree() as u32) {
+                let other = attempt(exponent)?;
+                if other.1.1 < first.1 {
+                    (panels, first) = other;
                 }
                 if first.1 <= 0 {
                     break;
@@ -132,21 +135,36 @@ impl Worker<'_> {
         Ok(results)
     }
 
+        /// The lowest exponent that passes the check at a low precision, where trying is cheap.
+    fn scout(&self, stretch: &Stretch) -> Result<Option<u32>> {
+        let request = Request { bits: SCOUTING_BITS, degree: 1, ..*self.request };
+        let scout = Worker { request: &request, rules: &Rules::new(SCOUTING_BITS), width: stretch.length.clone().abs(), ..*self };
+        let location = stretch.locate(scout.first_precision(stretch));
+        for exponent in 2..=stretch.curve.degree() as u32 {
+            // A narrow panel would pass any check, so it is held to the full count of bits.
+            let panel = scout.panels(stretch, exponent)[0];
+            let panel = Panel { bits: SCOUTING_BITS, nodes: panel.nodes * SCOUTING_BITS as usize / panel.bits as usize, ..panel };
+            if scout.checked(stretch, &location, panel)?.1 <= 0 {
+                return Ok(Some(exponent));
+            }
+        }
+        Ok(None)
+    }
+
     fn first_precision(&self, stretch: &Stretch) -> u32 {
         (self.request.bits + 2 * stretch.position_bits + 24).next_multiple_of(64) - 1
     }
 
     /// Raises the precision until rounding is harmless, and the nodes until the check passes.
     fn checked(&self, stretch: &Stretch, location: &[Float; 2], mut panel: Panel) -> Result<(Nodes, Shortfall)> {
-        let (mut location, mut doublings) = (location.clone(), 0);
+        let (mut location, mut retries) = (location.clone(), 0);
         loop {
             let rule = self.rules.at_least(panel.nodes, self.control)?;
+            // A large miss at a singular start means the wrong exponent, which nodes cannot mend.
+            let is_hopeless = |shortfall| panel.from == 0.0 && stretch.starts_singular && 2 * shortfall > i64::from(panel.bits);
             match self.evaluate(stretch, &location, &panel, rule)? {
-                Some((_, shortfall)) if shortfall > 0 && doublings < DOUBLINGS => {
-                    // A large miss at a singular start means the wrong exponent, which nodes cannot mend.
-                    let is_hopeless =
-                        panel.from == 0.0 && stretch.starts_singular && 2 * shortfall > i64::from(panel.bits);
-                    doublings += if is_hopeless { DOUBLINGS } else { 1 };
+                Some((_, shortfall)) if shortfall > 0 && retries < MOST_RETRIES && !is_hopeless(shortfall) => {
+                    retries += 1;
                     panel.nodes += panel.nodes.min(8 + 4 * shortfall as usize * panel.nodes / panel.bits as usize);
                 }
                 Some(result) => return Ok(result),

@@ -7,6 +7,7 @@ use super::Request;
 use crate::algebra::complex_roots::complex_roots;
 use crate::algebra::{Bivariate, RealRoot};
 use crate::control::{Control, Result};
+use crate::number::Ring;
 use crate::number::real::magnitude;
 use crate::shape::decomposition::{Edges, Run};
 
@@ -31,6 +32,10 @@ impl Stretch<'_> {
     /// A square root is by far the commonest singularity.
     pub fn first_exponent(&self) -> u32 {
         if self.starts_singular && self.curve.degree() > 1 { 2 } else { 1 }
+    }
+
+        pub fn of_edge(&self, edge: (usize, i8)) -> Self {
+        Self { run: Run { edges: vec![edge], ..self.run.clone() }, ..self.clone() }
     }
 
     /// The start and the signed length, to `bits` bits.
@@ -68,8 +73,11 @@ pub fn stretches<'a>(edges: &'a Edges, request: &Request, control: &Control) -> 
                 run.ends.map(|cut| stations.iter().position(|s| s.marks.contains(&Mark::Cut(cut))).unwrap_or(0));
             for pair in stations[first..=last].windows(2) {
                 let is_singular = |end: usize| pair[end].marks.contains(&Mark::Singular);
-                let is_half = is_singular(0) && is_singular(1);
-                for from in (0..2).filter(|&end| is_singular(end) || end == 0 && !is_singular(1)) {
+                // Panels can close in only on a stretch's start, so each awkward end must be one.
+ let close = Float::with_val(53, &pair[1].value - &pair[0].value) >> 8;
+ let is_awkward = [0, 1].map(|end| singular.iter().any(|[re, im]| *im < close && magnitude(&re.minus(&pair[end].value)) < close));
+ let is_half = is_awkward[0] && is_awkward[1];
+ for from in (0..2).filter(|&end| is_awkward[end] || end == 0 && !is_awkward[1]) {
                     let (start, toward) = (&pair[from], &pair[1 - from]);
                     let length = Float::with_val(53, &toward.value - &start.value) >> u32::from(is_half);
                     let place = |[re, im]: &[Float; 2]| {

@@ -1,0 +1,175 @@
+"""Times algs and its peers in turn on the same work, checks their answers, and prints ratios.
+
+Every timed call has an input of its own. A figure is the best of several rounds, since other
+work on the machine can only add time.
+"""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).parent
+ALGS = sys.argv[1]
+ROUNDS = 5
+Q = "(x^4 + y^4 + x^2*y^2/2 - 3*x^2/2 - y^2 + x*y/3 + x/5 - y/7 + 1/10)"
+P10 = "[[0,0],[1,-1/2],[5/2,-1/3],[7/2,1/2],[4,5/3],[11/3,3],[5/2,4],[1,13/3],[-1/3,3],[-2/3,4/3]]"
+GP = ["gp", "-q", "-f", "-s", "512M", "-D", "nbthreads=1", "-D", "colors=no"]
+QUARTIC = "random_shape(4, half_width=11, seed=2)"
+
+Timed = tuple[float, Any]
+
+
+def output(command: list[str], text: str = "") -> str:
+    one_thread = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    return subprocess.run(command, input=text, capture_output=True, text=True, check=True, env=one_thread).stdout
+
+
+def algs(inputs: str, work: str, answer: str = "0", threads: int = 1) -> Timed:
+    """Seconds per item of `inputs` for `work`, and `answer`, in which `first` is the first result."""
+    code = f"""b = bspline(6); items = {inputs}; work(v) = {work}
+        start = clock(); first = work(items[0])
+        for i in 1..len(items) - 1 {{ work(items[i]); }}
+        [(clock() - start) / len(items), {answer}]"""
+    seconds, value = json.loads(output([ALGS, "--json", "--threads", str(threads), "-e", code]))
+    return seconds, value
+
+
+def gp(inputs: str, work: str, answer: str, digits: int = 38) -> Timed:
+    code = f"""items = {inputs}; start = getwalltime(); results = [{work} | v <- items];
+        print(getwalltime() - start, " ", #items); first = results[1];
+        default(realprecision, {digits}); foreach({answer}, value, print(value));"""
+    timing, *values = output([*GP, str(HERE / "peers.gp")], code).splitlines()
+    milliseconds, count = timing.split()
+    return int(milliseconds) / int(count) / 1000, [value.replace(" E", "e") for value in values]
+
+
+def raster() -> Timed:
+    result = json.loads(output([sys.executable, str(HERE / "raster.py")]))
+    return result["seconds"], result["values"]
+
+
+def launch(command: list[str], text: str) -> Timed:
+    started = time.perf_counter()
+    answers = {output(command, text).strip() for _ in range(40)}
+    return (time.perf_counter() - started) / 40, answers
+
+
+def race(first: Callable[[], Timed], second: Callable[[], Timed], rounds: int = ROUNDS) -> tuple[Timed, Timed]:
+    results = [(first(), second()) for _ in range(rounds)]
+    ours, theirs = (min(side, key=lambda timed: timed[0]) for side in zip(*results, strict=True))
+    return ours, theirs
+
+
+def agree(holds: bool, what: str) -> None:
+    if not holds:
+        sys.exit(f"the answers differ: {what}")
+
+
+def report(work: str, ours: Timed, peer: str, theirs: Timed, target: str) -> None:
+    times = f"{ours[0] * 1e3:.3g} ms | {peer} {theirs[0] * 1e3:.3g} ms"
+    print(f"| {work} | {times} | {theirs[0] / ours[0]:.2f} | {target} |", flush=True)
+
+
+def sampling() -> None:
+    shapes = f"[{Q}(x/6, y/6) + i/100000 <= 0 for i in 0..1999]"
+    ours, theirs = race(lambda: algs(shapes, "sample(v, b, half_width=11)", "first.values"), raster)
+    errors = [abs(a - b) for rows in zip(ours[1], theirs[1], strict=True) for a, b in zip(*rows, strict=True)]
+    agree(max(errors) < 1e-3, "samples")
+    report("29 x 29 samples", ours, "raster", theirs, "50")
+
+    shapes = "[random_shape(4, half_width=11, seed=i) for i in 1..20]"
+    pairs = f"[[s, noise(sample(s, b, half_width=11), 22)] for s in {shapes}]"
+    ours, theirs = race(lambda: algs(pairs, "reconstruct(v[1], 4)", "psnr(items[0][0], first)"), raster)
+    agree(ours[1] > 24, "the reconstruction and its shape")
+    report("`reconstruct`, 22 dB", ours, "raster", theirs, "0.1")
+
+
+def moments(digits: int, count: int, rounds: int, target: str) -> None:
+    listed = "[first[d - j, j] for d in 0..11 for j in 0..d]"
+    ours, theirs = race(
+        lambda: algs(f"[{Q} + i/10000 for i in 0..{count - 1}]", f"moments(v <= 0, 11, digits={digits})", listed),
+        lambda: gp(f"[{Q} + i/10000 | i <- [0..{count - 1}]]", f"shape_moments(v, 11, {digits})", "first", digits + 4),
+        rounds,
+    )
+    errors = [abs(Fraction(a) / Fraction(b) - 1) for a, b in zip(ours[1], theirs[1], strict=True)]
+    agree(max(errors) < Fraction(10) ** (1 + digits // 20 - digits), f"moments at {digits} digits")
+    report(f"78 moments, {digits} digits", ours, "PARI/GP", theirs, target)
+
+
+def theorem() -> None:
+    ours, theirs = race(
+        lambda: algs(f"[[p + [i, 0] for p in {P10}] for i in 0..9]", "verify(polygon(v))", "first.basis"),
+        lambda: gp(f"[[p + [i, 0] | p <- {P10}] | i <- [0..9]]", "polygon_solutions(v)", "first"),
+    )
+    is_same = len(ours[1]) == len(theirs[1]) == 1
+    agree(is_same and output([ALGS, "-e", f"proportional({ours[1][0]}, {theirs[1][0]})"]) == "true\n", "null spaces")
+    report("`verify` of a 10-gon", ours, "PARI/GP", theirs, "3")
+
+    ours, theirs = race(lambda: launch([ALGS], "1+1\n"), lambda: launch(["gp", "-q", "-f"], "1+1\n"))
+    agree(ours[1] == theirs[1] == {"2"}, "1 + 1")
+    report("Start, `1+1`, exit", ours, "PARI/GP", theirs, "1")
+
+
+def two_cores(name: str, inputs: str, work: str) -> None:
+    ours, theirs = race(lambda: algs(inputs, work, "first", threads=2), lambda: algs(inputs, work, "first"))
+    agree(ours[1] == theirs[1], f"{name} on one core and on two")
+    report(f"{name}, two cores", ours, "one core", theirs, "1.7")
+
+
+def nearly_singular() -> None:
+    curves = {
+        "node": "(x^2 + y^2)^2 - 2(x^2 - y^2)",
+        "cusp": "(x^2 + y^2 - x)^2 - x^2 - y^2",
+        "triple point": "(x^2 + y^2)^2 - x^3 + 3x*y^2",
+        "tangent circles": "((x - 1)^2 + y^2 - 1) * ((x + 1)^2 + y^2 - 1)",
+        "doubled circle": "(x^2 + y^2 - 1)^2",
+    }
+
+    def cost(curve: str, offset: str) -> float:
+        shapes = f"[({curve})(x/5, y/5 - 1/35) <= {offset} * (1 + i/100) for i in 1..100]"
+        return min(algs(shapes, "sample(v, b, half_width=11)")[0] for _ in range(3))
+
+    print("\n| Curve, moved off by 1e-4, 1e-8 and 1e-12 | Worst cost over the smooth quartic's |\n| --- | --- |")
+    for name, curve in curves.items():
+        ratio = max(cost(curve, offset) for offset in ["1e-4", "1e-8", "1e-12"]) / cost(f"{Q}(5x/6, 5y/6)", "1e-4")
+        print(f"| {name} | {ratio:.1f} |", flush=True)
+
+
+def scaling() -> None:
+    print("\n| Samples a side | `sample` | `reconstruct`, 22 dB | Peak memory |\n| --- | --- | --- | --- |")
+    for half_width in [11, 141, 1020]:
+        code = f"""s = random_shape(4, half_width={half_width}, seed=2);
+            b = bspline(6); sample(disk(1), b, half_width=1);
+            t0 = clock(); d = sample(s, b, half_width={half_width}); t1 = clock(); d = noise(d, 22)
+            t2 = clock(); r = reconstruct(d, 4); t3 = clock()
+            assert(r.status == "ok"); [size(d)[0], t1 - t0, t3 - t2]"""
+        with subprocess.Popen([ALGS, "--json", "--threads", "1", "-e", code], stdout=subprocess.PIPE) as process:
+            side, sampled, fitted = json.loads(process.stdout.read() if process.stdout else "")
+            peak = os.wait4(process.pid, 0)[2].ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        print(f"| {side} | {sampled * 1e3:.3g} ms | {fitted * 1e3:.0f} ms | {peak:.0f} MB |", flush=True)
+
+
+def main() -> None:
+    print(f"{platform.machine()}, {os.cpu_count()} cores\n")
+    print("| Work | algs | Peer | Times faster | Target |\n| --- | --- | --- | --- | --- |")
+    sampling()
+    moments(100, 5, ROUNDS, "2")
+    moments(300, 1, 2, "")
+    if "--long" in sys.argv:
+        moments(1000, 1, 1, "")
+    theorem()
+    two_cores("`stability`", "[1]", f"stability({QUARTIC}, b, half_width=11, seed=v)")
+    two_cores("Moments, 300 digits", f"[{Q}]", "moments(v <= 0, 11, digits=300)")
+    nearly_singular()
+    scaling()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,89 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: installs what a new machine lacks, and says so first.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+target=${CARGO_TARGET_DIR:-$root/target}
+
+# The package that provides a tool, under a package manager.
+package_for() {
+  case "$2:$1" in
+    apt-get:gp | zypper:gp | dnf:gp) echo pari-gp ;;
+    *:gp) echo pari ;;
+    apt-get:venv) echo python3-venv ;;
+    pacman:venv | brew:venv) echo python ;;
+    *:venv) echo python3 ;;
+    dnf:shellcheck | zypper:shellcheck) echo ShellCheck ;;
+    zypper:parallel) echo gnu_parallel ;;
+    *:cmp) echo diffutils ;;
+    *) echo "$1" ;;
+  esac
+}
+
+is_present() {
+  if [[ $1 == venv ]]; then python3 -c 'import venv, ensurepip' 2>/dev/null; else command -v "$1" >/dev/null; fi
+}
+
+# Installs each named tool that is missing, or prints the command that would and stops.
+require() {
+  local tool manager missing=() packages=() command
+  for tool; do is_present "$tool" || missing+=("$tool"); done
+  ((${#missing[@]})) || return 0
+  for manager in apt-get dnf pacman zypper apk brew ""; do command -v "$manager" >/dev/null && break; done
+  for tool in "${missing[@]}"; do packages+=("$(package_for "$tool" "$manager")"); done
+  case $manager in
+    apt-get) command="apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends" ;;
+    dnf | zypper) command="$manager install -y" ;;
+    pacman) command="pacman -S --needed --noconfirm" ;;
+    apk) command="apk add" ;;
+    brew) command="brew install" ;;
+    *)
+      echo "Missing: ${packages[*]}. No known package manager was found, so please install that and run this again." >&2
+      exit 1
+      ;;
+  esac
+  local install=(sh -c "$command ${packages[*]}") shown="$command ${packages[*]}"
+  if [[ $manager != brew && $(id -u) != 0 ]]; then
+    # With no terminal there is nobody to type a password.
+    if [[ -t 0 ]]; then install=(sudo "${install[@]}"); else install=(sudo -n "${install[@]}"); fi
+    shown="sudo sh -c '$shown'"
+  fi
+  echo "Installing ${packages[*]} with: $shown" >&2
+  "${install[@]}" >&2 </dev/null && return 0
+  printf 'That did not work. Please run it yourself, and then this script again:\n  %s\n' "$shown" >&2
+  exit 1
+}
+
+# GMP and MPFR are built from source, which needs these beside the C compiler.
+require_build_tools() {
+  if ! command -v cargo >/dev/null; then
+    echo "Rust is missing. Install it from https://rustup.rs and run this again." >&2
+    exit 1
+  fi
+  require m4 make cmp
+}
+
+# Builds the release binary, and sets $algs to it.
+build_release() {
+  require_build_tools
+  algs=$target/release/algs
+  local quiet=--quiet
+  if [[ ! -x $algs ]]; then
+    echo "Building algs. The first build takes several minutes." >&2
+    quiet=
+  fi
+  cargo build --release --locked ${quiet:+"$quiet"} --manifest-path "$root/Cargo.toml" </dev/null
+}
+
+# Puts Python packages in an environment of the project's own, and sets $python to its interpreter.
+require_python() {
+  python=$target/python/bin/python
+  if [[ ! -x $python ]]; then
+    require venv
+    python3 -m venv "$target/python"
+  fi
+  local package missing=()
+  for package; do "$python" -c "import $package" 2>/dev/null || missing+=("${package/#PIL/pillow}"); done
+  ((${#missing[@]})) || return 0
+  echo "Installing ${missing[*]} with pip, into $target/python" >&2
+  "$python" -m pip install --quiet --disable-pip-version-check "${missing[@]}" >&2
+}
