@@ -45,7 +45,7 @@ shape_moments(p, order, digits) =
       first = polrootsreal(Pol(subst(rows, y, centre + half * sin(middle))));
       forstep(side = -1, 1, 2,
         my(roots = first);
-        foreach(vecsort(rule[1], , 1), node,
+        foreach(Vec(vecsort(rule[1], , 1)), node,
           my(turn = exp(I * (middle + side * width * rule[1][node])), at = centre + half * imag(turn));
           roots = follow(Pol(subst(rows, y, at)), roots, small);
           listput(weighted, powers(at, order, rule[2][node] * width * half * real(turn))~);

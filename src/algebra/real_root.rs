@@ -117,7 +117,7 @@ impl RealRoot {
     }
 
     /// The value to `bits` relative bits.
-    pub fn to_float(&mut self, bits: u32) -> Float {
+    pub fn refine_to(&mut self, bits: u32) -> Float {
         self.cut_at(Rational::new());
         self.refine(bits / 2 + 4, |root| root.width() << bits <= *root.low.as_abs());
         Float::with_val(bits, &self.low)

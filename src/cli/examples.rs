@@ -6,7 +6,24 @@ macro_rules! examples {
     };
 }
 
-examples!("tour", "gallery", "counterexamples", "rounding", "limit", "study", "paper/coefficients", "paper/weights", "paper/noiseless", "paper/noise-17db", "paper/noise-22db", "paper/kernels", "paper/unbounded", "paper/overfitting", "paper/bezier", "paper/table");
+examples!(
+    "tour",
+    "gallery",
+    "counterexamples",
+    "rounding",
+    "limit",
+    "study",
+    "paper/coefficients",
+    "paper/weights",
+    "paper/noiseless",
+    "paper/noise-17db",
+    "paper/noise-22db",
+    "paper/kernels",
+    "paper/unbounded",
+    "paper/overfitting",
+    "paper/bezier",
+    "paper/table"
+);
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     EXAMPLES.iter().map(|example| example.0)

@@ -150,8 +150,11 @@ impl Bench<'_> {
 
     fn trial(&self, snr: &Number, number: u64, clean: &[Option<DMatrix<f64>>; 2]) -> Result<Row> {
         let noisy = noise_in_stream(&self.clean, snr, self.study.seed, number, &self.control)?;
-        let is_blank = |contender| contender == Contender::Method(Method::Moments) && clean[0].is_none() && self.study.methods.len() > 1;
-        let score = |&contender: &Contender| if is_blank(contender) { Ok(f64::NAN) } else { self.score(contender, &noisy) };
+        let is_blank = |contender| {
+            contender == Contender::Method(Method::Moments) && clean[0].is_none() && self.study.methods.len() > 1
+        };
+        let score =
+            |&contender: &Contender| if is_blank(contender) { Ok(f64::NAN) } else { self.score(contender, &noisy) };
         let psnr = self.study.methods.iter().map(score).collect::<Result<_>>()?;
         let matrices = self.matrices(&noisy)?;
         let moment_snr = [0, 1].map(|kind| {
@@ -186,7 +189,9 @@ pub fn stability_trials(shape: &Shape, kernel: &Kernel, study: &Study, control: 
     let matrices = bench.matrices(&bench.clean)?;
     let plain = Contender::Method(Method::Moments);
     if matrices[0].is_none() && study.methods.contains(&plain) && study.methods.len() > 1 {
-        control.warn(&format!("\"moments\" is left blank: {kernel} does not reproduce enough polynomials for degree {degree}"));
+        control.warn(&format!(
+            "\"moments\" is left blank: {kernel} does not reproduce enough polynomials for degree {degree}"
+        ));
     }
     let jobs: Vec<_> = study.snr.iter().flat_map(|snr| study.trials.clone().map(move |number| (snr, number))).collect();
     let task = control.task("trials", jobs.len());

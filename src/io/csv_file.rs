@@ -5,7 +5,7 @@
 
 use super::{Data, FORMAT_VERSION, LoadOptions, check_version, grid_text, json, samples_from};
 use crate::algebra::graded;
-use crate::algebra::polynomial_text::{Decimals, parse_number};
+use crate::algebra::polynomial::text::{Decimals, parse_number};
 use crate::control::{Control, Result, bail, invalid};
 use crate::number::{Kind, Number};
 use crate::sampling::{Levels, Samples};

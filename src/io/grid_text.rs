@@ -24,12 +24,14 @@ enum Cell {
 struct Row<'a> {
     line: usize,
     text: &'a str,
+    /// Without the blank ones at the end, which `width` counts.
     cells: Vec<Cell>,
+    width: usize,
 }
 
 pub fn is_comment(line: &str) -> bool {
     let line = line.trim_start_matches(['"', ' ', '\t']);
-    line.starts_with(['#', '%']) && !is_missing(line.split([',', ';', '\t', ' ', '"']).next().unwrap_or_default())
+    line.starts_with(['#', '%', '`']) && !is_missing(line.split([',', ';', '\t', ' ', '"']).next().unwrap_or_default())
 }
 
 fn is_missing(text: &str) -> bool {
@@ -184,6 +186,14 @@ fn drop_headings(rows: &mut Vec<Row>, options: &LoadOptions) -> Result<bool> {
             usize::from(has_corner || are_labels(filled(first), has_decimals, options.header, &place, "header")?);
     }
     let header = rows.drain(..headings).next_back();
+    // A trailing delimiter means nothing, unless the header names a column there.
+    if let Some(named) = header
+        .as_ref()
+        .map(|header| header.cells.len())
+        .filter(|&named| rows.iter().all(|row| row.cells.len() < named && row.width == named))
+    {
+        bail!("row {}, column {named}: the cell is empty", rows[0].line);
+    }
     // A header that is one short leaves the index column unnamed; a one-cell line may be a title.
     Ok(header.is_some_and(|header| {
         filled(&header) + 1 == width && (width > 2 || first_filled(&header) > start) && {
@@ -211,10 +221,11 @@ pub fn parse(text: &str, options: &LoadOptions, control: &Control) -> Result<Gri
     for (line, text) in lines {
         control.check()?;
         let mut cells: Vec<Cell> = split(text, delimiter).iter().map(|text| cell(text, decimal)).collect();
+        let width = cells.len();
         cells.truncate(cells.iter().rposition(|&cell| cell != Cell::Blank).map_or(0, |last| last + 1));
         total += cells.len();
         limits::PICTURE_PIXELS.check(total)?;
-        rows.extend((!cells.is_empty()).then_some(Row { line, text, cells }));
+        rows.extend((!cells.is_empty()).then_some(Row { line, text, cells, width }));
     }
     let header_shows_index = drop_headings(&mut rows, options)?;
     let column = |at: usize| rows.iter().map(move |row| row.cells.get(at).copied().unwrap_or(Cell::Blank));
@@ -240,7 +251,7 @@ fn numbers(rows: &[Row], first: usize, delimiter: u8) -> Result<Grid<f64>> {
     widths.sort_unstable();
     let width = widths[widths.len() / 2];
     let mut values = Vec::with_capacity(rows.len() * width);
-    for Row { line, text, cells } in rows {
+    for Row { line, text, cells, .. } in rows {
         for (at, cell) in cells.iter().enumerate().skip(first) {
             let problem = || match (cell, split(text, delimiter)[at].chars().take(40).collect::<String>()) {
                 (Cell::Blank, _) => "the cell is empty".to_owned(),
@@ -256,4 +267,44 @@ fn numbers(rows: &[Row], first: usize, delimiter: u8) -> Result<Grid<f64>> {
         );
     }
     Ok(Grid::new(rows.len(), width.saturating_sub(first), values))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    const FRAGMENTS: &[&str] = &[
+        "0", "1", "2", "0.5", "1,5", "-", "e", ",", ",", ";", "\t", " ", "\n", "\n", "\"", "'", "a", "nan", "#", ".",
+        "é", "|",
+    ];
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn any_text_gives_finite_numbers_or_an_error(
+            texts in prop::collection::vec(prop::collection::vec(prop::sample::select(FRAGMENTS), 0..24), 40),
+            header in any::<Option<bool>>(),
+            index in any::<Option<bool>>(),
+        ) {
+            for text in texts.iter().map(|fragments| fragments.concat()) {
+                if let Ok(grid) = parse(&text, &LoadOptions { header, index, ..LoadOptions::default() }, &Control::default()) {
+                    prop_assert!(grid.entries().iter().all(|value| value.is_finite()), "{text:?}");
+                }
+            }
+        }
+
+        #[test]
+        fn any_grid_of_decimals_is_read_as_written(
+            values in prop::collection::vec(-1e4..1e4f64, 12),
+            style in prop::sample::select(&[(",", "."), (";", ","), ("\t", "."), (" ", ","), (" | ", ".")][..]),
+        ) {
+            let line = |row: &[f64]| row.iter().map(|value| format!("{value:?}").replace('.', style.1)).collect::<Vec<_>>().join(style.0) + "\n";
+            let text: String = values.chunks(4).map(line).collect();
+            prop_assert_eq!(parse(&text, &LoadOptions::default(), &Control::default()).unwrap(), Grid::new(3, 4, values));
+        }
+    }
 }

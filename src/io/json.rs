@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::csv_file::{settings, with_setting};
 use super::{Data, FORMAT_VERSION, Table, check_version};
-use crate::algebra::polynomial_text::{Decimals, parse, parse_number};
+use crate::algebra::polynomial::text::{Decimals, parse, parse_number};
 use crate::algebra::{Matrix, Polynomial};
 use crate::control::{Control, Error, Result, bail, ensure, invalid};
 use crate::number::{Kind, Number};

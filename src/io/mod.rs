@@ -1,12 +1,13 @@
 //! Sample files, pictures, and saved values.
 
-mod arrays;
 mod csv_file;
 mod data;
 mod grid_text;
 pub mod json;
 pub mod latex;
 mod levels;
+mod mat;
+mod npy;
 mod picture;
 pub mod records;
 pub mod text;
@@ -124,9 +125,9 @@ fn decode(bytes: &[u8], extension: &str, options: &LoadOptions, control: &Contro
     ensure!(!bytes.is_empty(), "the file is empty");
     let mut default_levels = None;
     let data = if bytes.starts_with(b"\x93NUMPY") {
-        arrays::read_npy(bytes)?
+        npy::read(bytes)?
     } else if bytes.starts_with(b"MATLAB ") && bytes[..bytes.len().min(32)].windows(8).any(|word| word == b"MAT-file") {
-        Data::Samples(arrays::read_mat(bytes, options.variable.as_deref())?)
+        Data::Samples(mat::read(bytes, options.variable.as_deref())?)
     } else if picture::is_picture(bytes) {
         let (samples, are_levels_known) = picture::read(bytes, options.crop.is_some(), control)?;
         default_levels = (!are_levels_known).then_some(GreyLevels::Auto);
@@ -172,7 +173,7 @@ pub fn save(data: &Data, path: impl AsRef<Path>, control: &Control) -> Result<()
         "csv" => csv_file::write(data, b',').map(String::into_bytes),
         "tsv" => csv_file::write(data, b'\t').map(String::into_bytes),
         "json" => Ok((json::document(data) + "\n").into_bytes()),
-        "npy" => arrays::write_npy(data, control),
+        "npy" => npy::write(data, control),
         "png" => picture::write(data),
         "tex" => Ok((latex::document(data) + "\n").into_bytes()),
         _ => Err(invalid!("the extension must be .csv, .tsv, .json, .npy, .png or .tex")),

@@ -91,7 +91,10 @@ impl Table {
         let cells = |(row, trial): (&Row, u64)| {
             let labels = std::iter::once(row.snr.clone().into()).chain(with_trials.then(|| (trial as usize).into()));
             let diagnostics = row.moment_snr.iter().chain(&row.condition).map(|&value| value.into());
-            labels.chain(row.psnr.iter().map(|&psnr| (!psnr.is_nan()).then_some(psnr).into())).chain(diagnostics).collect()
+            labels
+                .chain(row.psnr.iter().map(|&psnr| (!psnr.is_nan()).then_some(psnr).into()))
+                .chain(diagnostics)
+                .collect()
         };
         Self::new(columns, rows.iter().zip(study.trials.clone().cycle()).map(cells).collect())
     }

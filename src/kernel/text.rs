@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::{Form, Kernel};
-use crate::algebra::polynomial_text::{Decimals, parse_number};
+use crate::algebra::polynomial::text::{Decimals, parse_number};
 use crate::algebra::{Polynomial, Variable};
 use crate::control::{Control, Error, Result, invalid};
 use crate::number::Number;

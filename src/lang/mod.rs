@@ -10,6 +10,8 @@ pub mod help;
 mod interpreter;
 mod operators;
 pub mod syntax;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use fault::{Fault, Severity, suggestion};

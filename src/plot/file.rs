@@ -19,7 +19,7 @@ const PANELS_A_ROW: usize = 4;
 const FONT: &str = "sans-serif";
 
 /// In points: the room left of, below and above a panel's plotting area, and to its right.
-const MARGINS: [u32; 4] = [62, 40, 26, 14];
+const MARGINS: [u32; 4] = [62, 44, 26, 14];
 const LINE_HEIGHT: u32 = 24;
 
 type Drawn<B> = std::result::Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;

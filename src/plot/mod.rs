@@ -15,6 +15,7 @@ use crate::number::Number;
 use crate::recover::Reconstruction;
 use crate::sampling::Samples;
 use crate::shape::Shape;
+use crate::shape::slicer::View;
 pub use figure::Figure;
 
 /// Something to draw.
@@ -86,11 +87,11 @@ pub fn plot(subjects: &[Subject], options: &PlotOptions, control: &Control) -> R
         panels.extend(scenes::reconstruction(fit, shapes.first().map(|shape| shape.0), control)?);
     }
     if !shapes.is_empty() && grids.is_empty() && fits.is_empty() {
-        panels.push(scenes::shapes(
-            &shapes,
-            &scenes::view_of(&shapes, options.half_width.as_ref(), control)?,
-            control,
-        )?);
+        let planes = shapes.iter().filter_map(|(shape, _)| shape.half_width());
+        let plane = options.half_width.clone().or(planes.reduce(|a, b| if a > b { a } else { b }));
+        let view =
+            plane.as_ref().map_or_else(|| scenes::view_round(&shapes, control), |plane| Ok(View::centred(plane)))?;
+        panels.push(scenes::shapes(&shapes, &view, plane.is_some(), control)?);
     }
     if !series.is_empty() {
         panels.push(charts::chart(series, ["", ""], options.log)?);

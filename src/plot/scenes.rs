@@ -14,12 +14,8 @@ pub type Labelled<'a> = (&'a Shape, Option<String>);
 /// The view of a shape that has no plane and no bounds.
 const DEFAULT_HALF_WIDTH: i64 = 4;
 
-/// Their image plane if they have one, and otherwise a square round the bounded ones.
-pub fn view_of(shapes: &[Labelled], half_width: Option<&Number>, control: &Control) -> Result<View> {
-    let planes = shapes.iter().filter_map(|(shape, _)| shape.half_width());
-    if let Some(half_width) = half_width.cloned().or(planes.reduce(|a, b| if a > b { a } else { b })) {
-        return Ok(View::centred(&half_width));
-    }
+/// A square round those of the shapes that are bounded.
+pub fn view_round(shapes: &[Labelled], control: &Control) -> Result<View> {
     let mut boxes = Vec::new();
     for (shape, _) in shapes {
         match shape.bounding_box(control) {
@@ -93,7 +89,7 @@ fn outline(traced: Traced, style: usize, label: Option<String>) -> Layer {
     Layer { mark: Mark::Lines { paths: traced.outline, has_markers: false }, style, label }
 }
 
-pub fn shapes(shapes: &[Labelled], view: &View, control: &Control) -> Result<Panel> {
+pub fn shapes(shapes: &[Labelled], view: &View, is_plane: bool, control: &Control) -> Result<Panel> {
     let slicers: Vec<Slicer> =
         shapes.iter().map(|(shape, _)| Slicer::new(shape, view, control)).collect::<Result<_>>()?;
     let fill = |traced: &Traced, is_solid, style, label: Option<&str>| Layer {
@@ -108,11 +104,14 @@ pub fn shapes(shapes: &[Labelled], view: &View, control: &Control) -> Result<Pan
         };
         layers.push(fill(&of_both(|a, b| a && b)?, false, 0, Some("in both")));
         layers.push(fill(&of_both(|a, b| a != b)?, true, 4, Some("difference")));
-        title = format!("PSNR {:.1} dB", psnr_of_slicers(first, second, control)?);
+        // A PSNR is relative to a plane, and a view that was merely fitted to the shapes is none.
+        if is_plane {
+            title = format!("PSNR {:.1} dB", psnr_of_slicers(first, second, control)?);
+        }
     }
     for (style, (slicer, (_, label))) in slicers.iter().zip(shapes).enumerate() {
         let traced = trace(&|x| slicer.slice(x), &[slicer], view, control)?;
-        if shapes.len() != 2 {
+        if shapes.len() == 1 {
             layers.push(fill(&traced, false, style, None));
         }
         layers.push(outline(
@@ -176,7 +175,7 @@ pub fn reconstruction(result: &Reconstruction, truth: Option<&Shape>, control: &
             Some(truth) => {
                 let view = result.samples.half_width().map_or(view_of_grid(&result.samples), View::centred);
                 let panel =
-                    shapes(&[(truth, Some("true".into())), (&shape, Some("recovered".into()))], &view, control)?;
+                    shapes(&[(truth, Some("true".into())), (&shape, Some("recovered".into()))], &view, true, control)?;
                 Panel { title: format!("{}: {}", stage.name, panel.title), ..panel }
             }
         });

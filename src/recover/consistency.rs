@@ -215,7 +215,13 @@ pub fn refine(
 pub fn polish(problem: &Problem, start: Fit, control: &Control) -> Result<State> {
     let state = refine(problem, start, Accuracy::Search, MOST_STEPS, control)?;
     if state.rms() < FINE_RESIDUAL {
-        refine(problem, state.fit, Accuracy::Full, if problem.scale < 4.0 { MOST_FINE_STEPS } else { MOST_STEPS }, control)
+        refine(
+            problem,
+            state.fit,
+            Accuracy::Full,
+            if problem.scale < 4.0 { MOST_FINE_STEPS } else { MOST_STEPS },
+            control,
+        )
     } else {
         Ok(state)
     }

@@ -189,7 +189,7 @@ pub fn reconstruct(samples: &Samples, recovery: &Recovery, control: &Control) ->
         ensure!(start.degree() <= degree, "the start has degree {}, more than {degree}", start.degree());
         course.push(
             "start",
-            problem.evaluate(problem.first_fit(problem.from_polynomial(start, degree)?), Accuracy::Search),
+            problem.evaluate(problem.first_fit(problem.coefficients_of(start, degree)?), Accuracy::Search),
         );
         course.push(recovery.method, consistency::polish(&problem, course.last().fit.clone(), control)?);
     } else if is_search {
@@ -248,7 +248,7 @@ fn annihilate(
     let mut is_unique = solution.is_unique;
     if recovery.method == Method::Moments && samples.kind() != Kind::Float {
         let (polynomial, unique) = precise::solve(samples, problem, &equations, &solution, control)?;
-        (coefficients, is_unique) = (problem.from_polynomial(&polynomial, degree)?, unique);
+        (coefficients, is_unique) = (problem.coefficients_of(&polynomial, degree)?, unique);
         let is_reversed = problem.oriented(coefficients.clone()).dot(&coefficients) < 0.0;
         course.precise = Some(polynomial.scaled(&if is_reversed { -1 } else { 1 }.into()));
     }

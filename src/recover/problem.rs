@@ -289,7 +289,7 @@ impl<'a> Problem<'a> {
         Polynomial::from_plane_terms(graded::exponents(degree).zip(&moved).map(|((i, j), &c)| (i, j, c.into())))
     }
 
-    pub fn from_polynomial(&self, polynomial: &Polynomial, degree: usize) -> Result<DVector<f64>> {
+    pub fn coefficients_of(&self, polynomial: &Polynomial, degree: usize) -> Result<DVector<f64>> {
         polynomial.numbers().try_for_each(Number::check_finite)?;
         ensure!(!polynomial.chopped().is_zero(), "the zero polynomial has no boundary");
         let ([x0, y0], unit) = self.placement();

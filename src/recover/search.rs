@@ -105,7 +105,7 @@ impl Search<'_> {
         let complexity = LENGTH_PRICE * diagnosis::length(self.problem, &end)
             + COMPONENT_PRICE * specks::components(&end).len() as f64;
         let score = end.cost + variance * complexity;
-        if self.best.as_ref().is_none_or(|best| score < best.1) {
+        if self.best.as_ref().is_none_or(|best| score < best.1 - 0.1 * variance) {
             self.best =
                 Some((Found { start: self.problem.evaluate(start, Accuracy::Search), end, ambiguity: None }, score));
         }
@@ -129,10 +129,11 @@ impl Search<'_> {
         &self.best.as_ref().expect("a start is considered first").0.end
     }
 
-    fn is_satisfied(&self) -> bool {
+    /// Noise alone often fails a strict test, so each retry that has been spent eases it.
+    fn is_satisfied(&self, retries_spent: usize) -> bool {
         let state = self.leader();
         let residual = Residual::of(&state.residual);
-        diagnosis::is_rounding(state) || residual.is_like(residual.noise, 1.0)
+        diagnosis::is_rounding(state) || residual.is_like(residual.noise, (1.0 + 0.5 * retries_spent as f64).min(3.0))
     }
 }
 
@@ -161,7 +162,7 @@ pub fn at_degree(
         search.consider(raised(lower))?;
     }
     search.prune()?;
-    if let Some(samples) = problem.samples.filter(|_| retries > 0 && !search.is_satisfied()) {
+    if let Some(samples) = problem.samples.filter(|_| retries > 0 && !search.is_satisfied(4)) {
         // On clean samples plain annihilation lands on the answer, if the kernel allows it at all.
         let solution = Equations::plain(samples, problem, degree, control)
             .and_then(|equations| least_squares::solve(&equations, Solver::Weighted, control));
@@ -172,13 +173,15 @@ pub fn at_degree(
     let mut generator = seeded(0, 0);
     let task = control.task("searching", retries);
     for retry in 0..retries {
-        if search.is_satisfied() {
+        if search.is_satisfied(retry) {
             break;
         }
         task.advance()?;
         if retry % 8 == 0 {
             let smoothed = Residual::of(&search.leader().residual).smoothed;
-            specks::birth(problem, search.leader(), &smoothed).into_iter().try_for_each(|start| search.consider(start))?;
+            specks::birth(problem, search.leader(), &smoothed)
+                .into_iter()
+                .try_for_each(|start| search.consider(start))?;
         }
         let leader = search.leader();
         let residual = Residual::of(&leader.residual);

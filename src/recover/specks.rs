@@ -73,7 +73,9 @@ pub fn birth(problem: &Problem, state: &State, smoothed: &Grid<f64>) -> Option<F
         (problem.position(axis, index) + 0.5 * f64::from(offset) / problem.scale).clamp(low, high)
     };
     let offsets = (-REACH..=REACH).flat_map(|across| (-REACH..=REACH).map(move |up| (across, up)));
-    let points: Vec<[f64; 2]> = offsets.map(|(across, up)| [near(0, peak % smoothed.columns(), across), near(1, peak / smoothed.columns(), up)]).collect();
+    let points: Vec<[f64; 2]> = offsets
+        .map(|(across, up)| [near(0, peak % smoothed.columns(), across), near(1, peak / smoothed.columns(), up)])
+        .collect();
     let (basis, compliance) = (monomials(&points, state.fit.degree()).transpose(), compliance(problem, state)?);
     let value = |at: usize| basis.column(at).dot(&state.fit.coefficients);
     let effort = |at: &usize| value(*at).powi(2) / (&compliance * basis.column(*at)).dot(&basis.column(*at));

@@ -26,8 +26,8 @@ pub fn fitted(samples: &Samples, problem: &Problem, axis: usize, degree: usize) 
     let has_border = problem.bounds[axis][1] <= 0.5 * count as f64;
     let border = if has_border { problem.bounds[axis][1] } else { f64::INFINITY };
     // A sharp kernel follows a smooth function less closely, so it needs a wider one.
- let sharpness = (0.55 / problem.spread()).clamp(1.0, 2.0);
- let wanted = (7.0 * sharpness * (degree as f64 / 4.0).max(1.0).sqrt()).max(0.5 * room).max(5.0 * problem.spread());
+    let sharpness = (0.55 / problem.spread()).clamp(1.0, 2.0);
+    let wanted = (7.0 * sharpness * (degree as f64 / 4.0).max(1.0).sqrt()).max(0.5 * room).max(5.0 * problem.spread());
     let reach = if has_border { wanted } else { wanted.min(0.7 * room) };
     ensure!(reach >= 1.5, "the grid is too small for a window that vanishes before its edge");
     let farthest = if has_border { 0.9 * border } else { room - 0.8 * reach };

@@ -192,3 +192,46 @@ pub fn gram(rows: &[Lanes], columns: usize) -> DMatrix<f64> {
     gram.fill_upper_triangle_with_lower_triangle();
     gram.resize(columns, columns, 0.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Kernel;
+    use crate::sampling::forward::Axis;
+    use crate::shape::cover::{Accuracy, Field};
+
+    #[test]
+    fn the_closed_form_matches_finite_differences() {
+        let kernel = Kernel::bspline(3).unwrap();
+        let table = kernel.table().unwrap();
+        let model = Model {
+            table,
+            axes: [9, 11].map(|count| Axis::new(table, count, [-3.5, 3.5], 0.5 * (count - 1) as f64, 4.0)),
+        };
+        let render = |coefficients: &[f64]| {
+            let (mut cover, mut canvas) = (Cover::default(), model.canvas());
+            cover.trace(
+                &Field::from_doubles(coefficients),
+                model.spans(),
+                0..model.axes[1].spans.len(),
+                Accuracy::Full,
+            );
+            model.paint(&cover, &mut canvas);
+            (DVector::from_column_slice(model.crop(&canvas).entries()), cover)
+        };
+        let cubic = [-0.3, 0.1, -0.2, 1.0, 0.4, 0.7, 0.5, -0.3, 0.2, 0.6];
+        let column = |at: usize| {
+            let moved = |step: f64| {
+                render(&std::array::from_fn::<_, 10, _>(|other| cubic[other] + if other == at { step } else { 0.0 })).0
+            };
+            (moved(1e-6) - moved(-1e-6)) / 2e-6
+        };
+        let numeric = DMatrix::from_columns(&(0..10).map(column).collect::<Vec<_>>());
+        let mut jacobian = Jacobian::default();
+        jacobian.update(&model, &render(&cubic).1, &cubic);
+        let probe = Grid::from_fn(11, 9, |row, column| ((3 * row + 7 * column) % 5) as f64);
+        let expected = numeric.tr_mul(&DVector::from_column_slice(probe.entries()));
+        assert!((jacobian.transposed_times(&probe) - &expected).norm() < 1e-7 * expected.norm());
+        assert!((jacobian.gram() - numeric.tr_mul(&numeric)).norm() < 1e-7 * jacobian.gram().norm());
+    }
+}

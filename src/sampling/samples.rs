@@ -11,10 +11,21 @@ use crate::number::{Kind, Number};
 use crate::shape::Shape;
 
 /// Row 0 is the bottom, so that indices grow with x and y.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub enum Values {
     Float(Grid<f64>),
     Precise(Grid<Number>),
+}
+
+impl PartialEq for Values {
+    /// As for single numbers, a mix of kinds is compared in the less precise one.
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Float(a), Self::Float(b)) => a == b,
+            (Self::Precise(a), Self::Precise(b)) => a == b,
+            (Self::Float(float), Self::Precise(precise)) | (Self::Precise(precise), Self::Float(float)) => *float == precise.map(Number::to_f64),
+        }
+    }
 }
 
 /// The grey values that were mapped to 0 and 1.

@@ -105,6 +105,7 @@ impl Boundary {
                 }
             }
         }
+        boundary.frame_contacts.iter_mut().for_each(|sides| sides.sort_by_key(Number::is_positive));
         Ok(boundary)
     }
 
@@ -141,7 +142,7 @@ impl Boundary {
                 let (left, right) = (&cuts[strip - 1].x.high, &cuts[strip].x.low);
                 for fraction in FRACTIONS {
                     let x = right.minus(left) * Rational::from(fraction) + left;
-                    let y = RealRoot::all(&carrier.polynomial.fibre(&x), control)?[branch.rank].to_float(bits);
+                    let y = RealRoot::all(&carrier.polynomial.fibre(&x), control)?[branch.rank].refine_to(bits);
                     let error = magnitude(&y) >> (bits - 2);
                     let mut point = [Number::from_gmp(&x), Number::from_real(Real::new(y, error, digits))];
                     point.rotate_left(axis);

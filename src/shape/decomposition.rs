@@ -201,7 +201,7 @@ impl Edges {
     pub fn bounding_box(&self, control: &Control) -> Result<Option<[[f64; 2]; 2]>> {
         let range = |edges: &Self| {
             let (first, last) = (edges.iter().next()?.0, edges.iter().last()?.0);
-            Some([first - 1, last].map(|cut| edges.decomposition.cuts[cut].x.clone().to_float(64).to_f64()))
+            Some([first - 1, last].map(|cut| edges.decomposition.cuts[cut].x.clone().refine_to(64).to_f64()))
         };
         Ok(range(self).zip(range(&Self::new(self.solid.transposed(), control)?.0)).map(|(x, y)| [x, y]))
     }
@@ -219,7 +219,7 @@ pub fn check_winding(solid: &Solid, noun: &str, is_exact: bool, control: &Contro
             control.check()?;
             let winding = solid.winding(&[strip.x.clone(), y.clone()], control)?;
             if winding != 0 {
-                let [low, high] = [0, 1].map(|at| pair[at].y.clone().to_float(64));
+                let [low, high] = [0, 1].map(|at| pair[at].y.clone().refine_to(64));
                 cells.push((winding, high.minus(&low).to_f64(), [strip.x.to_f64(), y.to_f64()]));
             }
         }

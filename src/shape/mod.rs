@@ -12,6 +12,7 @@ pub mod quadrature;
 mod random;
 pub mod slicer;
 pub mod solid;
+mod tangents;
 
 use std::fmt;
 use std::sync::Arc;

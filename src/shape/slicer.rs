@@ -4,6 +4,7 @@ use rug::Float;
 
 use super::loops::RationalArc;
 use super::polygon::sides;
+use super::tangents::vertical_tangents;
 use super::{Operation, Point, Region, Shape};
 use crate::algebra::float_roots::{horner, sign_changes};
 use crate::algebra::{Bivariate, Grid, Polynomial, Univariate, graded};
@@ -204,58 +205,4 @@ pub fn combine(first: &[f64], second: &[f64], rule: impl Fn(bool, bool) -> bool)
         }
     }
     ends
-}
-
-/// Quarters every box that may hold a zero of both p and its derivative in y.
-fn vertical_tangents(rows: &[Vec<f64>], found: &mut Vec<f64>) {
-    const FINEST: f64 = 1e-14;
-    // Near a degenerate point the boxes multiply; the extent of the crowd then stands for it.
-    const CROWD: usize = 48;
-    const COARSEST_CROWD: f64 = 1.0 / 256.0;
-    let halved = |line: &mut [f64], centre: f64| {
-        for done in 0..line.len() {
-            (done..line.len() - 1).rev().for_each(|power| line[power] += centre * line[power + 1]);
-            line[done] /= (1u32 << done) as f64;
-        }
-    };
-    let may_vanish = |rows: &[Vec<f64>], weight: fn(usize) -> f64, central: f64| {
-        let sum: f64 =
-            rows.iter().enumerate().map(|(j, row)| weight(j) * row.iter().map(|c| c.abs()).sum::<f64>()).sum();
-        2.0 * central.abs() <= sum * (1.0 + 1e-9) && sum > 0.0
-    };
-    let quarters = |(rows, x): &(Vec<Vec<f64>>, f64), half: f64| {
-        [[-0.5, -0.5], [-0.5, 0.5], [0.5, -0.5], [0.5, 0.5]].map(|[across, up]| {
-            let mut rows = rows.clone();
-            rows.iter_mut().for_each(|row| halved(row, across));
-            let mut line = [0.0; crate::control::limits::SHAPE_DEGREE.max + 1];
-            for i in 0..rows.len() {
-                let length = rows.len() - i;
-                (0..length).for_each(|j| line[j] = rows[j][i]);
-                halved(&mut line[..length], up);
-                (0..length).for_each(|j| rows[j][i] = line[j]);
-            }
-            (rows, x + across * half)
-        })
-    };
-    let is_live = |(rows, _): &(Vec<Vec<f64>>, f64)| {
-        rows.len() > 1 && may_vanish(rows, |_| 1.0, rows[0][0]) && may_vanish(rows, |j| j as f64, rows[1][0])
-    };
-    let mut groups = vec![(vec![(rows.to_vec(), 0.0)], 1.0)];
-    while let Some((boxes, half)) = groups.pop() {
-        let mut live: Vec<_> = boxes.iter().flat_map(|parent| quarters(parent, half)).filter(is_live).collect();
-        let half = 0.5 * half;
-        live.sort_by(|a, b| a.1.total_cmp(&b.1));
-        for group in live.chunk_by(|a, b| b.1 - a.1 < 2.5 * half) {
-            if half < FINEST || group.len() > CROWD && half < COARSEST_CROWD {
-                let (low, high) = (group[0].1 - half, group[group.len() - 1].1 + half);
-                found.extend(if half < FINEST {
-                    vec![0.5 * (low + high)]
-                } else {
-                    vec![low, 0.5 * (low + high), high]
-                });
-            } else {
-                groups.push((group.to_vec(), half));
-            }
-        }
-    }
 }

@@ -72,7 +72,7 @@ fn where_not_positive(shape: &Shape, factors: [&Univariate<Number>; 2], control:
         // A zero on the border itself is allowed, and the border is known here only in doubles.
         let margin = 1e-14 * low.abs().max(high.abs());
         for mut root in RealRoot::all(&rounded.square_free(), control)? {
-            let zero = root.to_float(64).to_f64();
+            let zero = root.refine_to(64).to_f64();
             if low + margin < zero && zero < high - margin {
                 let factor = Polynomial::from_univariate(factors[axis], AXES[axis]);
                 return Ok(Some(format!(

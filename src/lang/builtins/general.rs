@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Builtin;
-use crate::algebra::polynomial_text::{Decimals, parse};
+use crate::algebra::polynomial::text::{Decimals, parse};
 use crate::control::{ensure, limits};
 use crate::io::latex;
 use crate::lang::display::show;

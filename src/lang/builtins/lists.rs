@@ -38,9 +38,21 @@ fn sorted(mut numbers: Vec<Number>) -> Result<Vec<Number>> {
 }
 
 fn extreme(call: &Call, wanted: Ordering) -> Outcome<Value> {
-    // A NaN is not passed over: it compares with nothing, so it is the answer.
-    let pick = |best: Number, next: Number| {
-        if next.partial_cmp(&best) == Some(wanted) || next.partial_cmp(&next).is_none() { next } else { best }
+    let pick = |best: Number, next: Number| match (next.partial_cmp(&best), best.as_real().or(next.as_real())) {
+        // Either of two reals that overlap may be the extreme one, so the answer covers both.
+        (Some(Ordering::Equal), Some(own)) if Kind::of([&best, &next]) == Kind::Real => {
+            let gap = (&next - &best).ball(64, 0).upper_bound();
+            Number::from_real(best.ball(own.mid.prec(), own.digits).widened(&gap))
+        }
+        (Some(order), _) => {
+            if order == wanted {
+                next
+            } else {
+                best
+            }
+        }
+        // A NaN compares with nothing, and is not passed over.
+        (None, _) => f64::NAN.into(),
     };
     Ok(entries(call)?.into_iter().reduce(pick).map_or(Value::None, Value::from))
 }

@@ -2,6 +2,7 @@
 
 use super::screen::{fields, short};
 use crate::moments::Window;
+use crate::number::Kind;
 use crate::recover::Reconstruction;
 use crate::shape::Ellipse;
 use crate::theorem::{Rows, Verification};
@@ -71,7 +72,11 @@ pub fn reconstruction(result: &Reconstruction, width: Option<usize>) -> String {
     let brief = |value: f64| short(&value.into());
     let stages: Vec<String> =
         result.stages.iter().map(|stage| format!("{} {} dB", stage.name, brief(stage.sample_snr))).collect();
-    let mut entries = vec![("polynomial", result.polynomial.to_string()), ("sample_snr", stages.join(", then "))];
+    let polynomial = match width.filter(|_| result.polynomial.kind() == Kind::Float) {
+        Some(_) => format!("about {}", result.polynomial.map(|c| c.to_real(3).unwrap_or(c.clone()))),
+        None => result.polynomial.to_string(),
+    };
+    let mut entries = vec![("polynomial", polynomial), ("sample_snr", stages.join(", then "))];
     entries.push(("noise", format!("about {} of the contrast (estimate)", brief(result.noise))));
     entries.extend(
         result

@@ -3,11 +3,14 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::{reports, settings, source};
+use crate::control::Control;
 use crate::io::text::printable;
 use crate::io::{Data, Table};
 use crate::lang::help;
 use crate::lang::value::{Origin, Value};
 use crate::number::{Kind, Number};
+use crate::plot::{PlotOptions, Subject, plot};
+use crate::sampling::Samples;
 
 /// A value may fill this many lines of a screen before it is abridged.
 const MOST_LINES: usize = 24;
@@ -30,16 +33,7 @@ pub fn show(value: &Value, width: Option<usize>) -> String {
         (Value::Matrix(matrix), _) => {
             grid("matrix", matrix.size(), &|row, column| matrix.grid()[(row, column)].clone(), "", width)
         }
-        (Value::Samples(samples), _) => {
-            let (samples, size) = (&samples.0, samples.0.size());
-            grid(
-                "samples",
-                size,
-                &|row, column| samples.entry(size[0] - 1 - row, column),
-                &format!(", {}", settings(samples)),
-                width,
-            )
-        }
+        (Value::Samples(samples), _) => self::samples(&samples.0, width),
         (Value::Moments(moments), _) => {
             let known = crate::algebra::graded::exponents(moments.order())
                 .filter_map(|(i, j)| Some((format!("[{i}, {j}]"), moments.known(i, j)?)));
@@ -138,6 +132,24 @@ fn grid(
     format!("{heading} (abridged)\n  {}", body.join("\n  "))
 }
 
+/// On a screen, the corners of a large grid would say little, so it is drawn.
+fn samples(samples: &Samples, width: Option<usize>) -> String {
+    let ([rows, columns], settings) = (samples.size(), format!(", {}", settings(samples)));
+    let picture = |width: usize| {
+        Some(
+            plot(&[Subject::Samples(samples.clone())], &PlotOptions::default(), &Control::default())
+                .ok()?
+                .to_text(width.min(48), false),
+        )
+    };
+    match width.filter(|_| rows.max(columns) > 8).and_then(picture) {
+        Some(picture) => format!("{picture}\n{}", abridged(format!("{} values{settings}", samples.kind()), width, 2)),
+        None => {
+            grid("samples", [rows, columns], &|row, column| samples.entry(rows - 1 - row, column), &settings, width)
+        }
+    }
+}
+
 /// A float to about three digits.
 pub fn short(number: &Number) -> String {
     let value = number.to_f64();
@@ -166,8 +178,7 @@ pub fn table(table: &Table, width: Option<usize>) -> String {
     let count = table.rows().len();
     let rows = std::iter::once(table.columns().to_vec())
         .chain(ends(count, if width.is_some() { 2 * MOST_LINES } else { count }).into_iter().map(row));
-    let is_left =
-        |column: usize| table.rows().iter().all(|row| !matches!(row[column], Data::Number(_) | Data::Nothing));
+    let is_left = |column: usize| table.rows().iter().all(|row| !matches!(row[column], Data::Number(_)));
     let fit = |cells: Vec<String>| {
         let line = cells.join("  ").trim_end().to_owned();
         match width.filter(|&width| line.width() > width) {

@@ -134,11 +134,14 @@ impl<const N: usize> Ridge<'_, N> {
         Some(points)
     }
 
-        /// One plain Gauss panel, if the branches are smooth enough for it to be within `tolerance`.
+    /// One plain Gauss panel, if the branches are smooth enough for it to be within `tolerance`.
     fn plain_panel(&self, [from, to]: [f64; 2], tolerance: f64) -> Option<Vec<Slice>> {
         let panel: Vec<Slice> = FULL_RULE.on(from, to).map(|(u, weight)| (u, weight, self.lens(u))).collect();
         let coefficient = |n: usize, of: &dyn Fn([f64; 2]) -> f64| {
-            let terms = panel.iter().zip(&FULL_RULE.nodes).map(|((_, weight, lens), &s)| weight * of(*lens) * legendre(s).nth(n).unwrap_or(0.0));
+            let terms = panel
+                .iter()
+                .zip(&FULL_RULE.nodes)
+                .map(|((_, weight, lens), &s)| weight * of(*lens) * legendre(s).nth(n).unwrap_or(0.0));
             terms.sum::<f64>().abs() * (2 * n + 1) as f64
         };
         let (width, top) = (|[low, high]: [f64; 2]| high - low, |lens: [f64; 2]| lens[1]);
@@ -182,7 +185,7 @@ pub fn add<const N: usize>(terms: &Terms<Double, N>, window: &Window, cover: &mu
     let ridge = Ridge { terms, sign: terms[0][2].high.signum() };
     let Some(mut breaks) = ridge.turning_points() else { return false };
     let (is_plain, tolerance) = (breaks.len() == 2, Quadrature::<12>::TOLERANCE / window.area);
- let sideways = transposed(&convert(terms, |term| term.high));
+    let sideways = transposed(&convert(terms, |term| term.high));
     for side in [-1.0, 1.0] {
         sign_changes(&fibre::<f64, N>(&sideways, side), &mut breaks);
     }
@@ -197,10 +200,10 @@ pub fn add<const N: usize>(terms: &Terms<Double, N>, window: &Window, cover: &mu
             continue;
         }
         if let Some(panel) = is_plain.then(|| ridge.plain_panel(ends, tolerance)).flatten() {
- accepted.push(panel);
- continue;
- }
- let whole = [-std::f64::consts::FRAC_PI_2, std::f64::consts::FRAC_PI_2];
+            accepted.push(panel);
+            continue;
+        }
+        let whole = [-std::f64::consts::FRAC_PI_2, std::f64::consts::FRAC_PI_2];
         let mut pending = vec![(whole, area(&ridge.panel(ends, whole)))];
         while let Some(([from, to], coarse)) = pending.pop() {
             let ranges = [[from, 0.5 * (from + to)], [0.5 * (from + to), to]];

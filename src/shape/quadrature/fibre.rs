@@ -89,7 +89,7 @@ impl<'a> Fibre<'a> {
             return Ok(true);
         }
         let mut exact = RealRoot::all(&self.curve.fibre(&x.to_rational().unwrap_or_default()).square_free(), control)?;
-        self.roots.iter_mut().zip(&mut exact).for_each(|(root, exact)| root.y = exact.to_float(self.bits));
+        self.roots.iter_mut().zip(&mut exact).for_each(|(root, exact)| root.y = exact.refine_to(self.bits));
         Ok(exact.len() == self.roots.len() && self.polish(4))
     }
 

@@ -135,15 +135,24 @@ impl Worker<'_> {
         Ok(results)
     }
 
-        /// The lowest exponent that passes the check at a low precision, where trying is cheap.
+    /// The lowest exponent that passes the check at a low precision, where trying is cheap.
     fn scout(&self, stretch: &Stretch) -> Result<Option<u32>> {
         let request = Request { bits: SCOUTING_BITS, degree: 1, ..*self.request };
-        let scout = Worker { request: &request, rules: &Rules::new(SCOUTING_BITS), width: stretch.length.clone().abs(), ..*self };
+        let scout = Worker {
+            request: &request,
+            rules: &Rules::new(SCOUTING_BITS),
+            width: stretch.length.clone().abs(),
+            ..*self
+        };
         let location = stretch.locate(scout.first_precision(stretch));
         for exponent in 2..=stretch.curve.degree() as u32 {
             // A narrow panel would pass any check, so it is held to the full count of bits.
             let panel = scout.panels(stretch, exponent)[0];
-            let panel = Panel { bits: SCOUTING_BITS, nodes: panel.nodes * SCOUTING_BITS as usize / panel.bits as usize, ..panel };
+            let panel = Panel {
+                bits: SCOUTING_BITS,
+                nodes: panel.nodes * SCOUTING_BITS as usize / panel.bits as usize,
+                ..panel
+            };
             if scout.checked(stretch, &location, panel)?.1 <= 0 {
                 return Ok(Some(exponent));
             }
@@ -161,7 +170,8 @@ impl Worker<'_> {
         loop {
             let rule = self.rules.at_least(panel.nodes, self.control)?;
             // A large miss at a singular start means the wrong exponent, which nodes cannot mend.
-            let is_hopeless = |shortfall| panel.from == 0.0 && stretch.starts_singular && 2 * shortfall > i64::from(panel.bits);
+            let is_hopeless =
+                |shortfall| panel.from == 0.0 && stretch.starts_singular && 2 * shortfall > i64::from(panel.bits);
             match self.evaluate(stretch, &location, &panel, rule)? {
                 Some((_, shortfall)) if shortfall > 0 && retries < MOST_RETRIES && !is_hopeless(shortfall) => {
                     retries += 1;

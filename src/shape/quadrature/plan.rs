@@ -34,14 +34,14 @@ impl Stretch<'_> {
         if self.starts_singular && self.curve.degree() > 1 { 2 } else { 1 }
     }
 
-        pub fn of_edge(&self, edge: (usize, i8)) -> Self {
+    pub fn of_edge(&self, edge: (usize, i8)) -> Self {
         Self { run: Run { edges: vec![edge], ..self.run.clone() }, ..self.clone() }
     }
 
     /// The start and the signed length, to `bits` bits.
     pub fn locate(&self, bits: u32) -> [Float; 2] {
-        let start = self.start.clone().to_float(bits);
-        let length = (self.toward.clone().to_float(bits) - &start) >> u32::from(self.is_half);
+        let start = self.start.clone().refine_to(bits);
+        let length = (self.toward.clone().refine_to(bits) - &start) >> u32::from(self.is_half);
         [start, length]
     }
 }
@@ -74,10 +74,12 @@ pub fn stretches<'a>(edges: &'a Edges, request: &Request, control: &Control) -> 
             for pair in stations[first..=last].windows(2) {
                 let is_singular = |end: usize| pair[end].marks.contains(&Mark::Singular);
                 // Panels can close in only on a stretch's start, so each awkward end must be one.
- let close = Float::with_val(53, &pair[1].value - &pair[0].value) >> 8;
- let is_awkward = [0, 1].map(|end| singular.iter().any(|[re, im]| *im < close && magnitude(&re.minus(&pair[end].value)) < close));
- let is_half = is_awkward[0] && is_awkward[1];
- for from in (0..2).filter(|&end| is_awkward[end] || end == 0 && !is_awkward[1]) {
+                let close = Float::with_val(53, &pair[1].value - &pair[0].value) >> 8;
+                let is_awkward = [0, 1].map(|end| {
+                    singular.iter().any(|[re, im]| *im < close && magnitude(&re.minus(&pair[end].value)) < close)
+                });
+                let is_half = is_awkward[0] && is_awkward[1];
+                for from in (0..2).filter(|&end| is_awkward[end] || end == 0 && !is_awkward[1]) {
                     let (start, toward) = (&pair[from], &pair[1 - from]);
                     let length = Float::with_val(53, &toward.value - &start.value) >> u32::from(is_half);
                     let place = |[re, im]: &[Float; 2]| {
@@ -145,5 +147,5 @@ fn stations(
     };
     let nearest = complex.iter().filter_map(|[re, im]| (magnitude(re) / im).get_exp()).fold(0, i32::max) as u32;
     let bits = points.windows(2).map(gap_bits).fold(nearest, u32::max) + 48;
-    Ok(points.into_iter().map(|(mut x, marks)| Station { value: x.to_float(bits), x, marks }).collect())
+    Ok(points.into_iter().map(|(mut x, marks)| Station { value: x.refine_to(bits), x, marks }).collect())
 }

@@ -1,16 +1,14 @@
-//! NumPy `.npy` and MATLAB `.mat` arrays.
+//! NumPy `.npy` arrays.
 
-use matfile::{MatFile, NumericData};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 
 use super::{Data, samples_from};
 use crate::algebra::Grid;
 use crate::control::{Control, Result, bail, ensure, invalid, limits};
 use crate::number::{Kind, Number};
-use crate::sampling::Samples;
 
 /// The rows and columns of an array whose other dimensions are 1.
-fn plane_of(shape: &[u64]) -> Result<[usize; 2]> {
+pub fn plane_of(shape: &[u64]) -> Result<[usize; 2]> {
     let long: Vec<u64> = shape.iter().copied().filter(|&length| length != 1).collect();
     let &[rows, columns] = (if shape.len() == 2 { shape } else { &long }) else {
         bail!("the array has shape {shape:?}, but a grid has two dimensions");
@@ -47,7 +45,7 @@ fn element(kind: TypeChar, size: usize, bits: u128) -> Option<f64> {
 }
 
 /// Two dimensions give samples, and one gives a list.
-pub fn read_npy(mut bytes: &[u8]) -> Result<Data> {
+pub fn read(mut bytes: &[u8]) -> Result<Data> {
     // A real array's header is short and flat; the parser takes exponential time on deep nesting.
     let header_text = bytes.get(10..).unwrap_or_default().split(|&byte| byte == b'\n').next().unwrap_or_default();
     let brackets = header_text.iter().filter(|byte| b"([{".contains(byte)).count();
@@ -85,7 +83,7 @@ pub fn read_npy(mut bytes: &[u8]) -> Result<Data> {
     samples_from(&grid).map(Data::Samples)
 }
 
-pub fn write_npy(data: &Data, control: &Control) -> Result<Vec<u8>> {
+pub fn write(data: &Data, control: &Control) -> Result<Vec<u8>> {
     let flat = || data.numbers().or_else(|| data.polynomial().and_then(|p| p.coefficients(p.degree()).ok()));
     let (mut values, mut is_rounded, mut count) = (Vec::new(), false, 0);
     let mut append = |row: Vec<Number>| {
@@ -113,37 +111,4 @@ pub fn write_npy(data: &Data, control: &Control) -> Result<Vec<u8>> {
         .and_then(|mut writer| writer.extend(values).and_then(|()| writer.finish()))
         .map_err(|error| invalid!("{error}"))?;
     Ok(bytes)
-}
-
-pub fn read_mat(bytes: &[u8], variable: Option<&str>) -> Result<Samples> {
-    ensure!(
-        !bytes.starts_with(b"MATLAB 7.3"),
-        "MATLAB v7.3 (HDF5) files are not read; save it again with save('name.mat', 'variable', '-v7')"
-    );
-    let file =
-        MatFile::parse(bytes).map_err(|_| invalid!("the MATLAB file is damaged, or holds no plain numeric array"))?;
-    let is_grid = |array: &&matfile::Array| array.size().iter().filter(|&&length| length > 1).count() >= 2;
-    let grids: Vec<&matfile::Array> = file.arrays().iter().filter(is_grid).collect();
-    let names = || file.arrays().iter().map(matfile::Array::name).collect::<Vec<_>>().join(", ");
-    let array = match (variable, grids.as_slice()) {
-        (Some(name), _) => {
-            file.find_by_name(name).ok_or_else(|| invalid!("it has no numeric array `{name}`, only: {}", names()))?
-        }
-        (None, [only]) => only,
-        (None, []) => bail!("it holds no full numeric matrix; cells, structs and sparse matrices are not read"),
-        (None, _) => bail!("it holds several arrays ({}); choose one with variable=", names()),
-    };
-    let [rows, columns] = plane_of(&array.size().iter().map(|&length| length as u64).collect::<Vec<_>>())?;
-    macro_rules! real_values {
-        ($($variant:ident),+) => {
-            match array.data() {
-                NumericData::Double { real, imag: None } => real.clone(),
-                $(NumericData::$variant { real, imag: None } => real.iter().map(|&value| value as f64).collect(),)+
-                _ => bail!("`{}` is complex, and samples are real", array.name()),
-            }
-        };
-    }
-    let values: Vec<f64> = real_values!(Int8, UInt8, Int16, UInt16, Int32, UInt32, Int64, UInt64, Single);
-    ensure!(values.len() == rows * columns, "the MATLAB file is damaged");
-    samples_from(&Grid::new(columns, rows, values).transposed())
 }

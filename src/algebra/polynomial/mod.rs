@@ -1,9 +1,13 @@
 //! Sparse polynomials in x, y, t and k, and in cos(t) and sin(t), over any kind of number.
 
+mod division;
+mod substitution;
+pub mod text;
+
 use std::collections::BTreeMap;
 
 use super::{Univariate, graded};
-use crate::control::{Control, Result, bail, ensure, invalid, limits};
+use crate::control::{Control, Result, ensure, limits};
 use crate::number::{Kind, Number, Ring};
 
 /// An indeterminate.
@@ -22,10 +26,6 @@ pub enum Variable {
 /// A position in a monomial's exponents: the four indeterminates, then cos(t) and sin(t).
 pub(crate) type Slot = usize;
 pub(crate) type Exponents = [u16; 6];
-
-/// Floats that differ by less than this share of the largest coefficient count as equal in
-/// `divides` and `proportional`: a solver's output has lost about half its digits.
-const FLOAT_TOLERANCE: f64 = 1e-8;
 
 /// A polynomial whose coefficients are [`Number`]s.
 #[derive(Debug, Clone, Default)]
@@ -285,127 +285,6 @@ impl Polynomial {
         by_slot(variable as Slot).plus(&turning).minus(&by_slot(Self::COS).times(&Self::of_slot(Self::SIN)))
     }
 
-    /// Replaces each of the given indeterminates, all at once.
-    pub fn substitute(&self, values: &[(Variable, Self)], control: &Control) -> Result<Self> {
-        let mut images: Vec<Self> = (0..6).map(Self::of_slot).collect();
-        for (variable, value) in values {
-            images[*variable as Slot] = value.clone();
-            if *variable == Variable::T && self.is_trigonometric() {
-                [images[Self::COS], images[Self::SIN]] = value.cos_and_sin(control)?;
-            }
-        }
-        let degree_after = |at: &Exponents| (0..6).map(|slot| usize::from(at[slot]) * images[slot].degree()).sum();
-        limits::POLYNOMIAL_DEGREE.check(self.terms.keys().map(degree_after).max().unwrap_or(0))?;
-        let longest = images.iter().map(Self::longest_digits).fold(0.0, f64::max);
-        limits::EXACT_DIGITS.check_estimate(longest * self.degree() as f64)?;
-        horner(&self.terms.iter().collect::<Vec<_>>(), &images, control)
-    }
-
-    /// p(x + x0, y + y0).
-    pub fn shift(&self, x0: &Number, y0: &Number, control: &Control) -> Result<Self> {
-        let moved = |variable, by: &Number| (variable, Self::from(variable).plus(&by.clone().into()));
-        self.substitute(&[moved(Variable::X, x0), moved(Variable::Y, y0)], control)
-    }
-
-    /// The value of a polynomial in x and y.
-    pub(crate) fn at(&self, [x, y]: &[Number; 2]) -> Number {
-        let (xs, ys) = (x.powers(self.degree()), y.powers(self.degree()));
-        self.plane_terms().fold(0.into(), |sum, (i, j, c)| &sum + &(&(c * &xs[i]) * &ys[j]))
-    }
-
-    /// The cosine and sine of n t + c, for an integer n, as polynomials in cos(t) and sin(t).
-    pub fn cos_and_sin(&self, control: &Control) -> Result<[Self; 2]> {
-        let line = self.to_univariate(Variable::T).filter(|line| line.degree() <= 1);
-        let Some((turns, phase)) = line.and_then(|line| Some((line.coefficient(1).to_i64()?, line.coefficient(0))))
-        else {
-            bail!("cos and sin take a number, or an integer multiple of t plus a number");
-        };
-        limits::POLYNOMIAL_DEGREE.check_estimate((turns as f64).abs())?;
-        let (step_cos, step_sin) = (Self::of_slot(Self::COS), Self::of_slot(Self::SIN).times_int(turns.signum()));
-        let start = [phase.cos(control)?.into(), phase.sin(control)?.into()];
-        Ok((0..turns.abs()).fold(start, |[cos, sin]: [Self; 2], _| {
-            [cos.times(&step_cos).minus(&sin.times(&step_sin)), sin.times(&step_cos).plus(&cos.times(&step_sin))]
-        }))
-    }
-
-    /// The quotient, if `divisor` divides this polynomial. Inexact remainders count as zero when
-    /// they are within their error.
-    pub fn divide(&self, divisor: &Self, control: &Control) -> Result<Option<Self>> {
-        ensure!(!divisor.chopped().is_zero(), "division by zero");
-        let Some((quotient, scale)) = self.divide_up_to_scale(divisor, control)? else { return Ok(None) };
-        quotient.try_map(|c| c.divide(&scale, control)).map(Some)
-    }
-
-    /// Whether this polynomial is a factor of `multiple`.
-    pub fn divides(&self, multiple: &Self, control: &Control) -> Result<bool> {
-        if self.chopped().is_zero() {
-            return Ok(multiple.chopped().is_zero());
-        }
-        Ok(multiple.divide_up_to_scale(self, control)?.is_some())
-    }
-
-    /// The q and s with s * self = q * divisor. The scale keeps the work inside the exact ring.
-    fn divide_up_to_scale(&self, divisor: &Self, control: &Control) -> Result<Option<(Self, Number)>> {
-        ensure!(!divisor.is_trigonometric(), "cannot divide by a polynomial in cos(t) or sin(t)");
-        let is_float = self.kind().max(divisor.kind()) == Kind::Float;
-        let floor_for = |p: &Self| if is_float { FLOAT_TOLERANCE * p.largest().to_f64().abs() } else { -1.0 };
-        let counts = |c: &Number, floor: f64| !c.is_zero() && (!is_float || c.to_f64().abs() > floor);
-        let (floor, divisor_floor) = (floor_for(self), floor_for(divisor));
-        let leading = divisor.terms.iter().rfind(|(_, c)| counts(c, divisor_floor));
-        let (lead_at, lead) = leading.ok_or_else(|| invalid!("the divisor has no finite coefficient"))?;
-        let lower = Self::from_terms(divisor.terms.range(..*lead_at).map(|(at, c)| (*at, c.clone())));
-        let (mut remainder, mut quotient, mut scale) = (self.clone(), Self::default(), Number::from(1));
-        while let Some((at, c)) = remainder.terms.pop_last() {
-            control.check()?;
-            if (0..6).any(|slot| at[slot] < lead_at[slot]) || total(&at) > self.degree() {
-                if counts(&c, floor) {
-                    return Ok(None);
-                }
-                continue;
-            }
-            let factor = c.divide_in_kind(lead).unwrap_or_else(|| {
-                (remainder, quotient, scale) = (remainder.scaled(lead), quotient.scaled(lead), &scale * lead);
-                c
-            });
-            let monomial = std::array::from_fn(|slot| at[slot] - lead_at[slot]);
-            remainder.add_multiple(&monomial, &-&factor, &lower);
-            quotient.add_term(monomial, factor);
-        }
-        Ok(Some((quotient, scale)))
-    }
-
-    /// The coefficient of greatest magnitude.
-    pub(crate) fn largest(&self) -> Number {
-        self.numbers().fold(Number::from(0), |best, c| if c.abs() > best.abs() { c.clone() } else { best })
-    }
-
-    /// Whether each is a non-zero multiple of the other, or both are zero.
-    pub fn is_proportional_to(&self, other: &Self) -> bool {
-        let largest = self.largest();
-        let Some((at, own)) = self.terms.iter().find(|(_, c)| **c == largest && !c.is_zero()) else {
-            return other.chopped().is_zero();
-        };
-        let theirs = other.coefficient_of(at);
-        let (mine, scaled) = (self.scaled(&theirs), other.scaled(own));
-        if mine.kind().max(scaled.kind()) == Kind::Float {
-            let mismatch = mine.minus(&scaled).largest().to_f64().abs();
-            return !theirs.is_zero() && mismatch <= FLOAT_TOLERANCE * (own * &theirs).to_f64().abs();
-        }
-        !theirs.is_zero() && mine == scaled
-    }
-
-    /// The simplest multiple: coprime integers if the ratios are rational, and in any case a
-    /// positive first term.
-    pub(crate) fn normalized(&self) -> Self {
-        let Some((_, lead)) = self.terms_for_display().into_iter().find(|(_, c)| !c.is_zero()) else {
-            return self.clone();
-        };
-        let ratios: Option<Vec<_>> = self.numbers().map(|c| c.divide_in_kind(lead)?.to_gmp()).collect();
-        let Some(ratios) = ratios else { return self.times_int(if lead.is_negative() { -1 } else { 1 }) };
-        let scale = super::common_denominator(ratios.iter().map(rug::Rational::denom));
-        Self::from_terms(self.terms.keys().zip(ratios).map(|(at, ratio)| (*at, Number::from_gmp(&(ratio * &scale)))))
-    }
-
     /// Highest degree first, and x before y.
     pub(crate) fn terms_for_display(&self) -> Vec<(&Exponents, &Number)> {
         let mut terms: Vec<_> = self.terms.iter().collect();
@@ -425,19 +304,4 @@ fn check_size(degree: usize, variables: usize, most_terms: f64, digits: f64) -> 
     limits::POLYNOMIAL_TERMS.check_estimate(terms)?;
     limits::EXACT_DIGITS.check_estimate(digits)?;
     limits::VALUE_DIGITS.check_estimate(digits * terms)
-}
-
-/// Evaluates sorted terms that agree in all but the last `images.len()` slots.
-fn horner(terms: &[(&Exponents, &Number)], images: &[Polynomial], control: &Control) -> Result<Polynomial> {
-    let Some((image, later)) = images.split_first() else { return Ok(terms[0].1.clone().into()) };
-    let slot = 6 - images.len();
-    let mut groups = terms.chunk_by(|a, b| a.0[slot] == b.0[slot]).rev().peekable();
-    let mut value = Polynomial::default();
-    while let Some(group) = groups.next() {
-        value = value.plus(&horner(group, later, control)?);
-        for _ in groups.peek().map_or(0, |next| next[0].0[slot])..group[0].0[slot] {
-            value = image.multiply(&value, control)?;
-        }
-    }
-    Ok(value)
 }

@@ -1,0 +1,15 @@
+//! The integration tests, in one binary so that they link once.
+
+mod agreement;
+mod command_line;
+mod files;
+mod layers;
+mod limits;
+mod manual;
+mod plots;
+mod recovery;
+mod reference_values;
+mod scripts;
+mod shell;
+mod support;
+mod text_grids;
