@@ -123,3 +123,10 @@ def test_a_photograph_gives_its_ellipse_levels_and_blur(name, outside, inside):
         assert fit["angle"] == pytest.approx(25, abs=0.3)
         assert fit["levels"] == pytest.approx([outside, inside], abs=0.6)
         assert fit["blur"] == pytest.approx(1.4, abs=0.04)
+
+
+def test_a_square_in_a_large_photograph_is_no_ellipse():
+    grey = np.full((300, 400), 220, dtype="u1")
+    grey[100:140, 200:240] = 30
+    Image.fromarray(grey).save("a.png")
+    assert algs("reconstruct(load('a.png'), 2).status").startswith("poor fit")

@@ -104,14 +104,18 @@ fn taylor_series(n: u64, x: &Float, start: [Float; 2], precision: u32) -> Vec<Fl
     series
 }
 
-/// The root of a series that is within 2^-40 of zero, and the slope there.
+/// The root of a series that is within 2^-40 of zero, and the slope there. Each Newton step doubles
+/// the digits, so the early ones need few terms and little precision.
 fn root_near_zero(series: &[Float]) -> (Float, Float) {
     let precision = series[0].prec();
-    let [mut root, mut value, mut slope] = [(); 3].map(|()| Float::new(precision));
-    for _ in 0..(precision / 20).ilog2() + 2 {
+    let [mut root, mut value, mut slope] = [(); 3].map(|()| Float::new(64));
+    for halvings in (0..=(precision / 48).max(1).ilog2()).rev().chain([0]) {
+        for number in [&mut root, &mut value, &mut slope] {
+            number.set_prec(precision.min((precision >> halvings) + 32));
+        }
         value.assign(0);
         slope.assign(0);
-        for term in series.iter().rev() {
+        for term in series.iter().take((series.len() >> halvings) + 2).rev() {
             slope *= &root;
             slope += &value;
             value *= &root;
@@ -121,4 +125,23 @@ fn root_near_zero(series: &[Float]) -> (Float, Float) {
         root -= &value;
     }
     (root, slope)
+}
+
+#[cfg(test)]
+mod tests {
+    use rug::ops::Pow;
+
+    use super::*;
+
+    #[test]
+    fn a_precise_rule_integrates_its_highest_even_power_exactly() {
+        for (size, bits) in [(4, 24), (6, 400), (40, 190), (150, 383), (400, 1500), (12, 3000)] {
+            let rule = Rule::precise(size, bits, &Control::default()).unwrap();
+            for power in [0, 2 * size as u32 - 2] {
+                let terms = rule.nodes.iter().zip(&rule.weights).map(|(node, weight)| node.clone().pow(power) * weight);
+                let error = terms.fold(Float::new(bits + 32), |sum, term| sum + term) * (power + 1) - 2u32;
+                assert!(error.abs() < Float::with_val(53, 1) >> bits, "{size} nodes, {bits} bits");
+            }
+        }
+    }
 }

@@ -144,8 +144,9 @@ fn stepped(problem: &Problem, fit: &Fit, step: &DVector<f64>) -> Fit {
         // The inside was guessed as 1, so a contrast near zero is a fit that has lost the shape.
         next.contrast = (fit.contrast + step[own + 1]).max(0.1);
     }
-    next.blur =
-        fit.blur.map(|blur| (blur * step[step.len() - 1].clamp(-0.5, 0.5).exp()).clamp(BLUR_RANGE[0], BLUR_RANGE[1]));
+    // A blur as wide as the grid explains nothing, and is slow to render.
+    let widest = (problem.counts()[0].min(problem.counts()[1]) as f64 / 6.0).clamp(1.5, BLUR_RANGE[1]);
+    next.blur = fit.blur.map(|blur| (blur * step[step.len() - 1].clamp(-0.5, 0.5).exp()).clamp(BLUR_RANGE[0], widest));
     next
 }
 
@@ -213,7 +214,10 @@ pub fn refine(
 
 /// Refines, and goes on at the sampler's full accuracy if the samples are clean enough to need it.
 pub fn polish(problem: &Problem, start: Fit, control: &Control) -> Result<State> {
-    let state = refine(problem, start, Accuracy::Search, MOST_STEPS, control)?;
+    // A fit that is already finer than the coarse sampler would only be led astray by it.
+    let steps =
+        if problem.evaluate(start.clone(), Accuracy::Search).rms() < 0.05 * FINE_RESIDUAL { 0 } else { MOST_STEPS };
+    let state = refine(problem, start, Accuracy::Search, steps, control)?;
     if state.rms() < FINE_RESIDUAL {
         refine(
             problem,

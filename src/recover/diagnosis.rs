@@ -74,9 +74,17 @@ pub fn is_explained(problem: &Problem, state: &State) -> bool {
     if problem.fits_levels {
         // A misfit of a tenth of the contrast along the edge is still a good outline.
         let allowed = robust_deviation(&residual.smoothed).max(residual.noise).max(0.04 * state.fit.contrast);
-        return state.rms() < 0.25 * state.fit.contrast && residual.rms <= 2.0 * allowed;
+        // Across a large picture a misplaced outline hardly moves the RMS, so it is also counted.
+        let is_misplaced = |(value, rest): (&f64, &f64)| {
+            let (level, rest) = ((value - state.fit.offset) / state.fit.contrast, rest / state.fit.contrast);
+            rest.abs() > (0.5f64).max(4.0 * allowed / state.fit.contrast) && (level > 0.5) == (rest > 0.0)
+        };
+        let misplaced =
+            problem.values.entries().iter().zip(state.residual.entries()).filter(|&pair| is_misplaced(pair)).count();
+        let is_outlined = misplaced as f64 <= 0.15 * length(problem, state);
+        return is_outlined && state.rms() < 0.25 * state.fit.contrast && residual.rms <= 2.0 * allowed;
     }
-    state.rms() < NEGLIGIBLE_RESIDUAL || residual.is_like(residual.noise, 3.5)
+    state.rms() < NEGLIGIBLE_RESIDUAL || residual.is_rough || residual.is_like(residual.noise, 3.5)
 }
 
 /// The monomials, the size of the gradient and the length of curve at each node, in samples.
@@ -142,7 +150,12 @@ pub fn examine(problem: &Problem, state: &State, is_fit: bool, ambiguity: Option
             "the residual (RMS {:.1e}) shows more than noise (about {:.1e}){}",
             state.rms() / state.fit.contrast,
             noise / state.fit.contrast,
-            ambiguity.map_or(String::new(), |why| format!(", and the answer is not unique: {why}"))
+            match ambiguity {
+                Some(why) => format!(", and the answer is not unique: {why}"),
+                None if state.rms() > 1.5 && noise < 0.3 * state.rms() =>
+                    "; if the grey levels are not 0 and 1, load with levels=\"auto\"".to_owned(),
+                None => String::new(),
+            }
         )),
         _ if state.cover.arcs.is_empty() => Status::Blank("the best fit has no boundary in the picture".into()),
         (_, Some(error)) if error > 1.0 => {

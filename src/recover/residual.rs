@@ -9,6 +9,8 @@ const RMS_PER_MEDIAN: f64 = 1.4826;
 pub struct Residual {
     /// The standard deviation of the white part.
     pub noise: f64,
+    /// It is no smoother than noise, though it may be uneven, as rounding and shot noise are.
+    pub is_rough: bool,
     /// Smoothed so that white noise keeps its size.
     pub smoothed: Grid<f64>,
     /// The largest smoothed value, and their RMS.
@@ -36,6 +38,10 @@ fn rms(values: &Grid<f64>) -> f64 {
     (values.entries().iter().map(|value| value * value).sum::<f64>() / values.entries().len() as f64).sqrt()
 }
 
+fn largest(values: &Grid<f64>) -> f64 {
+    values.entries().iter().fold(0.0, |peak, value| value.abs().max(peak))
+}
+
 /// A standard deviation that a few large values do not sway.
 pub fn robust_deviation(values: &Grid<f64>) -> f64 {
     // Enough for a median within 1%.
@@ -48,11 +54,12 @@ pub fn robust_deviation(values: &Grid<f64>) -> f64 {
 
 impl Residual {
     pub fn of(residual: &Grid<f64>) -> Self {
-        let smoothed = filtered(residual, 0.6);
-        let peak = smoothed.entries().iter().fold(0.0, |peak, value| value.abs().max(peak));
-        // Noise is alike everywhere. A misfit that stays near the curve is not, however rough it is.
+        let (smoothed, rough) = (filtered(residual, 0.6), filtered(residual, -0.5));
+        let (peak, size) = (largest(&smoothed), rms(&smoothed));
+        // Even noise is alike everywhere. A misfit that stays near the curve is not, however rough it is.
         let typical = robust_deviation(residual) * (1.0 + 4.0 / (residual.entries().len() as f64).sqrt());
-        Self { noise: rms(&filtered(residual, -0.5)).min(typical), peak, rms: rms(&smoothed), smoothed }
+        let is_rough = size <= 1.25 * rms(&rough) && peak <= 1.25 * largest(&rough);
+        Self { noise: rms(&rough).min(typical), is_rough, peak, rms: size, smoothed }
     }
 
     /// Whether white noise would do as badly with a chance of roughly exp(-strictness^2 / 2).

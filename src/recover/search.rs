@@ -125,6 +125,25 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// One short arc barely determines its polynomial, so clean samples of it leave the leader far
+    /// along a curved valley. Each fresh refinement, with its damping reset, moves it on.
+    fn persevere(&mut self) -> Result<()> {
+        const MOST_ROUNDS: usize = 30;
+        const ALL_BUT_EXACT: f64 = 2e-6;
+        for _ in 0..MOST_ROUNDS {
+            let leader = self.leader();
+            if leader.rms() > ALL_BUT_EXACT || self.is_satisfied(usize::MAX) {
+                break;
+            }
+            let (before, start) = (leader.cost, leader.fit.clone());
+            self.consider(start)?;
+            if self.leader().cost == before {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     fn leader(&self) -> &State {
         &self.best.as_ref().expect("a start is considered first").0.end
     }
@@ -205,6 +224,9 @@ pub fn at_degree(
         if search.leader().cost != before {
             search.prune()?;
         }
+    }
+    if retries > 0 {
+        search.persevere()?;
     }
     Ok(search.best.expect("a start is considered first").0)
 }

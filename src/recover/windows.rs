@@ -43,9 +43,11 @@ pub fn given(samples: &Samples, problem: &Problem, axis: usize, window: &Window)
     window.check_kernel(samples.kernel())?;
     let may_overhang = samples.half_width().is_some() && !problem.reaches_border();
     let (count, room) = (problem.counts()[axis], room(problem, axis));
-    let farthest = if may_overhang { room } else { room - 0.9 * window.design().scale };
+    let farthest = if may_overhang { room } else { (room - window.reach()).max(0.0) };
+    // The paper itself uses one window of 41 samples on a grid of 39, where g is all but zero.
+    let fits = may_overhang || room >= 0.9 * window.design().scale;
     ensure!(
-        farthest >= 0.0,
+        fits,
         "a weight of {} samples is too wide to vanish before the border of this grid; use a smaller window",
         window.taps().count()
     );

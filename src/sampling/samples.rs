@@ -23,7 +23,9 @@ impl PartialEq for Values {
         match (self, other) {
             (Self::Float(a), Self::Float(b)) => a == b,
             (Self::Precise(a), Self::Precise(b)) => a == b,
-            (Self::Float(float), Self::Precise(precise)) | (Self::Precise(precise), Self::Float(float)) => *float == precise.map(Number::to_f64),
+            (Self::Float(float), Self::Precise(precise)) | (Self::Precise(precise), Self::Float(float)) => {
+                *float == precise.map(Number::to_f64)
+            }
         }
     }
 }

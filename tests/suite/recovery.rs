@@ -90,6 +90,7 @@ fn the_status_says_what_is_wrong() {
     let of = |shape: &str| format!("sample({shape}, bspline(6), half_width=9)");
     assert_eq!(status(&format!("noise({}, 30, seed=1)", of("ellipse(7, 4)")), "2"), "ok");
     assert!(status(&format!("noise({}, 30, seed=1)", of("x^4 + y^4 <= 2000")), "2").starts_with("poor fit"));
+    assert_eq!(status(&format!("round({}, 4)", of("ellipse(7, 4)")), "2"), "ok");
     assert!(status(&of("disk(6)"), "4").starts_with("not unique"));
     assert!(status(&of("disk(6)"), "4, method='moments'").contains("not unique"));
     assert!(status(&of("x^2 < -1"), "4").starts_with("blank"));

@@ -129,7 +129,7 @@ fn ctrl_c_stops_work_and_keeps_the_variables() {
 #[test]
 fn an_interrupted_script_exits_with_130() {
     let scratch = Scratch::new();
- let mut script = Terminal::start(&scratch, &["-e", "print(7*7); for i in 1..10^6 { for j in 1..10^6 {} }"], "1");
+    let mut script = Terminal::start(&scratch, &["-e", "print(7*7); for i in 1..10^6 { for j in 1..10^6 {} }"], "1");
     script.sees("49");
     script.types("\x03").sees("interrupted");
     assert!(matches!(script.0.process().wait().unwrap(), rexpect::process::WaitStatus::Exited(_, 130)));

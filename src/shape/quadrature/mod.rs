@@ -47,11 +47,11 @@ pub fn integrate<R: Send>(
     const BATCH: usize = 512;
     let stretches = plan::stretches(edges, request, control)?;
     let width: Float = stretches.iter().fold(Float::new(53), |sum, stretch| sum + stretch.length.clone().abs());
-    let rules = Rules::new(request.bits);
-    let worker = Worker { request, rules: &rules, width, control };
+    let planner = Worker { request, rules: &Rules::new(request.bits), width, control };
     let panels: Vec<_> =
-        stretches.iter().flat_map(|stretch| worker.panels(stretch, stretch.first_exponent())).collect();
-    rules.prepare(panels.iter().map(|panel| panel.nodes), control)?;
+        stretches.iter().flat_map(|stretch| planner.panels(stretch, stretch.first_exponent())).collect();
+    let rules = Rules::planned(request.bits, panels.iter().map(|panel| panel.nodes).collect(), control)?;
+    let worker = Worker { rules: &rules, ..planner };
     let task = control.task(request.task, panels.len());
     for batch in stretches.chunks(BATCH) {
         let solve = |stretch: &Stretch| worker.solve(stretch, &task, &visit);

@@ -1,6 +1,5 @@
-//! A ladder of Gauss rules, each made when it is first needed.
+//! Gauss rules: a few chosen for the planned panels, and a ladder for any that need more.
 
-use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
@@ -9,34 +8,52 @@ use rug::Float;
 use crate::algebra::gauss::Rule;
 use crate::control::{Control, Result};
 
+type Rung = (usize, OnceLock<Rule<Float>>);
+
 pub struct Rules {
     bits: u32,
-    rungs: Vec<(usize, OnceLock<Rule<Float>>)>,
+    planned: Vec<Rung>,
+    ladder: Vec<Rung>,
 }
 
 impl Rules {
     pub fn new(bits: u32) -> Self {
-        // A finer ladder would spend more on making rules than it saves in nodes.
-        let sizes = std::iter::successors(Some(4), |size| (*size < 1 << 16).then(|| size + (size / 24).max(1) * 2));
-        Self { bits, rungs: sizes.map(|size| (size, OnceLock::new())).collect() }
+        let sizes = std::iter::successors(Some(4), |size| (*size < 1 << 16).then(|| size + (size / 8).max(1) * 2));
+        Self { bits, planned: Vec::new(), ladder: sizes.map(|size| (size, OnceLock::new())).collect() }
     }
 
-    fn rung(&self, nodes: usize) -> usize {
-        self.rungs.partition_point(|rung| rung.0 < nodes).min(self.rungs.len() - 1)
+    /// Makes the rules for panels of these sizes, on all cores. A rule costs about as much as half
+    /// its nodes do, so a smaller one is made only once panels would waste that many without it.
+    pub fn planned(bits: u32, mut sizes: Vec<usize>, control: &Control) -> Result<Self> {
+        sizes.sort_unstable();
+        let mut rules = Self::new(bits);
+        while let Some(largest) = sizes.pop() {
+            rules.planned.insert(0, (largest.next_multiple_of(2), OnceLock::new()));
+            while let Some(&next) = sizes.last() {
+                let alike = sizes.iter().rev().take_while(|&&size| 5 * size >= 4 * next).count();
+                if 2 * alike * (largest - next) > next {
+                    break;
+                }
+                sizes.pop();
+            }
+        }
+        rules
+            .planned
+            .par_iter()
+            .rev()
+            .with_max_len(1)
+            .try_for_each(|rung| rules.at_least(rung.0, control).map(drop))?;
+        Ok(rules)
     }
 
     pub fn at_least(&self, nodes: usize, control: &Control) -> Result<&Rule<Float>> {
-        let (size, slot) = &self.rungs[self.rung(nodes)];
+        let planned = self.planned.iter().find(|rung| (nodes..2 * nodes).contains(&rung.0));
+        let (size, slot) = planned
+            .unwrap_or(&self.ladder[self.ladder.partition_point(|rung| rung.0 < nodes).min(self.ladder.len() - 1)]);
         if let Some(rule) = slot.get() {
             return Ok(rule);
         }
         let rule = Rule::precise(*size, self.bits, control)?;
         Ok(slot.get_or_init(|| rule))
-    }
-
-    /// Makes the rules up front, so that no two threads make the same one.
-    pub fn prepare(&self, sizes: impl Iterator<Item = usize>, control: &Control) -> Result<()> {
-        let sizes: BTreeSet<usize> = sizes.map(|nodes| self.rungs[self.rung(nodes)].0).collect();
-        sizes.into_iter().rev().par_bridge().try_for_each(|size| self.at_least(size, control).map(drop))
     }
 }
