@@ -122,7 +122,7 @@ pub fn write(data: &Data, delimiter: u8) -> Result<String> {
 
 /// The `# key: value` lines, even after a spreadsheet has quoted or padded them.
 fn notes(text: &str) -> impl Iterator<Item = (usize, &str, &str)> {
-    text.lines().zip(1..).filter(|(line, _)| grid_text::is_comment(line)).filter_map(|(line, number)| {
+    text.lines().zip(1..).filter(|(line, _)| super::cells::is_comment(line)).filter_map(|(line, number)| {
         let (key, value) = line.trim_start_matches(['"', ' ', '#']).split_once([':', '='])?;
         Some((number, key.trim(), value.trim_end_matches([',', ';', '\t', ' ', '"']).trim()))
     })

@@ -4,22 +4,9 @@
 //! in messages count from 1, as in an editor.
 
 use super::LoadOptions;
+use super::cells::{Cell, cell, choose_decimal, choose_delimiter, is_comment, split};
 use crate::algebra::Grid;
 use crate::control::{Control, Result, bail, ensure, invalid, limits};
-
-/// A space stands for any run of white space.
-const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Cell {
-    Blank,
-    /// Written with digits alone.
-    Whole(f64),
-    Decimal(f64),
-    /// NaN, infinity, or a spreadsheet's error.
-    Missing,
-    Word,
-}
 
 struct Row<'a> {
     line: usize,
@@ -29,178 +16,105 @@ struct Row<'a> {
     width: usize,
 }
 
-pub fn is_comment(line: &str) -> bool {
-    let line = line.trim_start_matches(['"', ' ', '\t']);
-    line.starts_with(['#', '%', '`']) && !is_missing(line.split([',', ';', '\t', ' ', '"']).next().unwrap_or_default())
-}
+impl Row<'_> {
+    fn filled(&self) -> impl Iterator<Item = Cell> + Clone {
+        self.cells.iter().copied().filter(|&cell| cell != Cell::Blank)
+    }
 
-fn is_missing(text: &str) -> bool {
-    const WORDS: [&str; 12] =
-        ["nan", "na", "n/a", "null", "none", "inf", "infinity", "#n/a", "#div/0!", "#value!", "#ref!", "#num!"];
-    WORDS.iter().any(|word| text.trim_start_matches(['+', '-']).eq_ignore_ascii_case(word))
-}
-
-fn split(line: &str, delimiter: u8) -> Vec<String> {
-    let clean = |cell: &str| cell.trim().trim_matches(['"', '\'']).trim().to_owned();
-    match delimiter {
-        b' ' if !line.contains('"') => line.split_whitespace().map(clean).collect(),
-        _ if !line.contains('"') => line.split(char::from(delimiter)).map(clean).collect(),
-        _ => {
-            let mut reader =
-                csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter).from_reader(line.as_bytes());
-            let record = reader.records().next().and_then(std::result::Result::ok).unwrap_or_default();
-            record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).map(clean).collect()
-        }
+    fn start(&self) -> Option<usize> {
+        self.cells.iter().position(|&cell| cell != Cell::Blank)
     }
 }
 
-/// Whether digits are grouped in threes by `mark`, as in 12,345.
-fn is_grouped(digits: &str, mark: impl Fn(char) -> bool) -> bool {
-    let mut groups = digits.trim_start_matches(['+', '-', '\u{2212}']).split(mark).peekable();
-    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'))
-        && groups.peek().is_some()
-        && groups.all(|group| group.len() == 3 && is_digits(group))
-}
-
-fn cell(text: &str, decimal: char) -> Cell {
-    if text.is_empty() {
-        return Cell::Blank;
-    }
-    if is_missing(text) {
-        return Cell::Missing;
-    }
-    let is_separator = |c: char| matches!(c, '.' | ',' | '\u{a0}' | '\u{202f}' | '\'') && c != decimal;
-    if text.contains(is_separator)
-        && (!is_grouped(text.split(decimal).next().unwrap_or(text), is_separator)
-            || text.split_once(decimal).is_some_and(|parts| parts.1.contains(is_separator)))
-    {
-        return Cell::Word;
-    }
-    let standard = |c: char| match c {
-        '\u{2212}' => '-',
-        'd' | 'D' => 'e',
-        _ if c == decimal => '.',
-        _ => c,
-    };
-    let plain: String = text.chars().filter(|&c| !is_separator(c)).map(standard).collect();
-    match plain.parse::<f64>() {
-        Ok(value) if !value.is_finite() => Cell::Missing,
-        Ok(value) if plain.contains(['.', 'e', 'E']) => Cell::Decimal(value),
-        Ok(value) => Cell::Whole(value),
-        Err(_) => Cell::Word,
-    }
-}
-
-impl Cell {
-    fn value(self) -> Option<f64> {
-        if let Self::Whole(value) | Self::Decimal(value) = self { Some(value) } else { None }
-    }
-}
-
-/// The delimiter under which most of the last lines' text is numbers.
-fn choose_delimiter(lines: &[(usize, &str)]) -> u8 {
-    let score = |delimiter: u8| {
-        let (mut numbers, mut words) = (0, 0);
-        for (_, line) in lines.iter().rev().step_by(lines.len() / 40 + 1) {
-            let cells = split(line, delimiter);
-            let is_number =
-                |text: &&String| ['.', ','].iter().any(|&mark| cell(text, mark) != Cell::Word) && !text.ends_with(',');
-            let filled = || cells.iter().filter(|text| !text.is_empty());
-            let own = if cells.len() > 1 { filled().filter(is_number).count() } else { 0 };
-            (numbers, words) = (numbers + own, words + filled().count() - own);
-        }
-        f64::from(numbers as u32) / f64::from((numbers + words).max(1) as u32)
-    };
-    DELIMITERS
-        .into_iter()
-        .map(|delimiter| (delimiter, score(delimiter)))
-        .fold((b',', 0.0), |best, next| if next.1 > best.1 { next } else { best })
-        .0
-}
-
-/// The decimal mark that some number proves. 1,234 and 1.234 prove nothing by themselves.
-fn choose_decimal(lines: &[(usize, &str)], delimiter: u8) -> Result<char> {
-    let mut doubtful = None;
-    for (number, line) in lines.iter().rev() {
-        for (column, text) in
-            split(line, delimiter).into_iter().enumerate().filter(|(_, text)| text.contains(['.', ',']))
-        {
-            match [cell(&text, '.').value(), cell(&text, ',').value()] {
-                [Some(_), None] => return Ok('.'),
-                [None, Some(_)] => return Ok(','),
-                [Some(_), Some(_)] if text.contains(',') || delimiter == b';' => {
-                    doubtful = Some((number, column + 1, text))
-                }
-                _ => {}
-            }
-        }
-    }
-    doubtful.map_or(Ok('.'), |(row, column, text)| {
-        Err(invalid!("row {row}, column {column}: in `{text}` the mark could be decimal or group thousands; say decimal=\".\" or decimal=\",\""))
-    })
+fn column<'a>(rows: &'a [Row], at: usize) -> impl Iterator<Item = Cell> + Clone + 'a {
+    rows.iter().map(move |row| row.cells.get(at).copied().unwrap_or(Cell::Blank))
 }
 
 /// Whether the cells count up in ones from 0 or 1, as labels do.
 fn is_numbering(cells: impl Iterator<Item = Cell> + Clone) -> bool {
-    cells.clone().count() >= 2
-        && [0.0, 1.0]
-            .iter()
-            .any(|first| cells.clone().zip(0u32..).all(|(cell, at)| cell == Cell::Whole(first + f64::from(at))))
+    let counts_from =
+        |first: f64| cells.clone().zip(0u32..).all(|(cell, at)| cell == Cell::Whole(first + f64::from(at)));
+    cells.clone().count() >= 2 && (counts_from(0.0) || counts_from(1.0))
 }
 
-/// Whether `count` numbers that count up are labels. Beside decimals they are; beside other whole
-/// numbers they could be data.
-fn are_labels(count: usize, has_decimals: bool, given: Option<bool>, place: &str, option: &str) -> Result<bool> {
-    match (given, count, has_decimals) {
-        (Some(given), ..) => Ok(given),
-        (None, 3.., true) => Ok(true),
-        (None, ..=2, false) => Ok(false),
+/// Whether there are at least three cells, in equal steps that are not zero.
+fn is_ramp(cells: impl Iterator<Item = Cell>) -> bool {
+    let values: Vec<f64> = cells.map(|cell| cell.value().unwrap_or(f64::NAN)).collect();
+    values.len() >= 3
+        && values
+            .windows(3)
+            .all(|three| (three[0] - 2.0 * three[1] + three[2]).abs() < 1e-6 * (three[1] - three[0]).abs())
+}
+
+/// Whether `count` numbers that count up are labels. They are if the `body` has decimals, or if
+/// they are too many for chance and their `neighbours` are no ramp as well. Otherwise they could be data.
+fn are_labels(
+    count: usize,
+    body: &[Row],
+    neighbours: impl Iterator<Item = Cell>,
+    place: &str,
+    option: &str,
+) -> Result<bool> {
+    match (count, body.iter().flat_map(|row| &row.cells).any(|cell| matches!(cell, Cell::Decimal(_)))) {
+        (3.., true) => Ok(true),
+        (8.., false) if !is_ramp(neighbours) => Ok(true),
+        (..=2, false) => Ok(false),
         _ => bail!("{place} counts up in ones, so it could be labels or data; say {option}=true or {option}=false"),
     }
 }
 
-/// Drops titles and the header; tells whether the header showed an index column.
-fn drop_headings(rows: &mut Vec<Row>, options: &LoadOptions) -> Result<bool> {
-    let filled = |row: &Row| row.cells.iter().filter(|&&cell| cell != Cell::Blank).count();
-    let first_filled = |row: &Row| row.cells.iter().position(|&cell| cell != Cell::Blank);
-    let (width, start) = rows.last().map_or((0, None), |last| (filled(last), first_filled(last)));
-    let has_row_names = rows.last().is_some_and(|last| start.is_some_and(|start| last.cells[start] == Cell::Word));
-    let is_heading = |row: &&Row| {
-        let mut cells = row.cells.iter().copied().filter(|&cell| cell != Cell::Blank);
-        let starts_with_word = cells.next() == Some(Cell::Word);
-        let is_title = filled(row) != width && !has_row_names;
-        starts_with_word && (cells.clone().all(|cell| cell == Cell::Word) || is_title || is_numbering(cells))
+/// How many rows at the top are titles or a header.
+fn count_headings(rows: &[Row], given: Option<bool>) -> Result<usize> {
+    let Some(last) = rows.last() else { bail!("the file holds no numbers") };
+    let (width, has_row_names) = (last.filled().count(), last.filled().next() == Some(Cell::Word));
+    let is_worded = |row: &&Row| {
+        let (is_title, rest) = (row.filled().count() != width && !has_row_names, row.filled().skip(1));
+        row.filled().next() == Some(Cell::Word)
+            && (is_title || rest.clone().all(|cell| cell == Cell::Word) || is_numbering(rest))
     };
-    let mut headings = rows.iter().take_while(is_heading).count();
-    let Some(first) = rows.get(headings) else { bail!("the file holds no numbers") };
-    let labels = first.cells.iter().copied().filter(|&cell| cell != Cell::Blank);
-    let is_named = headings > 0 && filled(&rows[headings - 1]) + 1 >= width;
-    if !is_named && rows.len() > headings + 1 && (is_numbering(labels) || options.header == Some(true) && headings == 0)
-    {
-        let has_decimals =
-            rows[headings + 1..].iter().flat_map(|row| &row.cells).any(|cell| matches!(cell, Cell::Decimal(_)));
-        let has_corner = filled(first) + 1 == width && (first_filled(first) > start || has_decimals);
-        let place = format!("row {}, column 1: the row", first.line);
-        headings +=
-            usize::from(has_corner || are_labels(filled(first), has_decimals, options.header, &place, "header")?);
+    let worded = rows.iter().take_while(is_worded).count();
+    let Some((first, body)) = rows[worded..].split_first() else { bail!("the file holds no numbers") };
+    let count = first.filled().count();
+    let is_already_named = worded > 0 && rows[worded - 1].filled().count() + 1 >= width;
+    if is_already_named || body.is_empty() {
+        return Ok(worded);
     }
-    let header = rows.drain(..headings).next_back();
-    // A trailing delimiter means nothing, unless the header names a column there.
-    if let Some(named) = header
-        .as_ref()
-        .map(|header| header.cells.len())
-        .filter(|&named| rows.iter().all(|row| row.cells.len() < named && row.width == named))
-    {
-        bail!("row {}, column {named}: the cell is empty", rows[0].line);
-    }
-    // A header that is one short leaves the index column unnamed; a one-cell line may be a title.
-    Ok(header.is_some_and(|header| {
-        filled(&header) + 1 == width && (width > 2 || first_filled(&header) > start) && {
-            first_filled(&header) > start
-                || is_numbering(rows.iter().map(|row| row.cells.first().copied().unwrap_or(Cell::Blank)))
+    // Coordinates or labels along both sides leave the corner empty.
+    let is_axis = |cells: &dyn Fn() -> Vec<Cell>| is_numbering(cells().into_iter()) || is_ramp(cells().into_iter());
+    let has_corner = count + 1 == width
+        && is_axis(&|| first.filled().collect())
+        && (first.start() > last.start() && is_numbering(first.filled())
+            || is_axis(&|| column(body, last.start().unwrap_or(0)).collect()));
+    let place = format!("row {}, column 1: the row", first.line);
+    let is_header = match given {
+        Some(given) => given,
+        None => {
+            has_corner || is_numbering(first.filled()) && are_labels(count, body, body[0].filled(), &place, "header")?
         }
-    }))
+    };
+    Ok(worded + usize::from(is_header))
+}
+
+/// The first column that holds data, after any blank ones and any index.
+fn first_data_column(header: Option<&Row>, rows: &[Row], given: Option<bool>) -> Result<usize> {
+    let first = rows.iter().filter_map(Row::start).min().unwrap_or(0);
+    let width = rows[rows.len() - 1].filled().count();
+    let is_labels = is_numbering(column(rows, first));
+    // A header that is one short leaves the index unnamed; but a line of one cell may be a title.
+    let is_unnamed =
+        |header: &Row| header.filled().count() + 1 == width && (header.start() > Some(first) || width > 2 && is_labels);
+    let place = format!("row {}, column {}: the column", rows[0].line, first + 1);
+    let is_index = match given {
+        Some(given) => given,
+        None if width < 2 => false,
+        None if header.is_some_and(is_unnamed)
+            || rows.len() > 1 && column(rows, first).all(|cell| cell == Cell::Word) =>
+        {
+            true
+        }
+        None => is_labels && are_labels(rows.len(), rows, column(rows, first + 1), &place, "index")?,
+    };
+    Ok(first + usize::from(is_index))
 }
 
 pub fn parse(text: &str, options: &LoadOptions, control: &Control) -> Result<Grid<f64>> {
@@ -227,22 +141,13 @@ pub fn parse(text: &str, options: &LoadOptions, control: &Control) -> Result<Gri
         limits::PICTURE_PIXELS.check(total)?;
         rows.extend((!cells.is_empty()).then_some(Row { line, text, cells, width }));
     }
-    let header_shows_index = drop_headings(&mut rows, options)?;
-    let column = |at: usize| rows.iter().map(move |row| row.cells.get(at).copied().unwrap_or(Cell::Blank));
-    let widest = rows.iter().map(|row| row.cells.len()).fold(0, usize::max);
-    let mut first = (0..widest).find(|&at| column(at).any(|cell| cell != Cell::Blank)).unwrap_or(0);
-    let is_index = match options.index {
-        Some(given) => given,
-        None if widest - first < 2 => false,
-        None if header_shows_index || rows.len() > 1 && column(first).all(|cell| cell == Cell::Word) => true,
-        None => {
-            let has_decimals = rows.iter().flat_map(|row| &row.cells).any(|cell| matches!(cell, Cell::Decimal(_)));
-            let place = format!("row {}, column {}: the column", rows[0].line, first + 1);
-            is_numbering(column(first)) && are_labels(rows.len(), has_decimals, None, &place, "index")?
-        }
-    };
-    first += usize::from(is_index);
-    numbers(&rows, first, delimiter)
+    let (headings, rows) = rows.split_at(count_headings(&rows, options.header)?);
+    // A trailing delimiter means nothing, unless the header names a column there.
+    let is_never_filled = |named: &usize| rows.iter().all(|row| row.cells.len() < *named && row.width == *named);
+    if let Some(named) = headings.last().map(|header| header.cells.len()).filter(is_never_filled) {
+        bail!("row {}, column {named}: the cell is empty", rows[0].line);
+    }
+    numbers(rows, first_data_column(headings.last(), rows, options.index)?, delimiter)
 }
 
 /// The rows from column `first` on, which must all be numbers.

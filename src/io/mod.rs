@@ -1,5 +1,6 @@
 //! Sample files, pictures, and saved values.
 
+mod cells;
 mod csv_file;
 mod data;
 mod grid_text;

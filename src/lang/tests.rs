@@ -215,6 +215,21 @@ proptest! {
     }
 
     #[test]
+    fn a_decimal_is_its_fraction(whole in 0..1000u32, digits in "[0-9]{1,30}", after in select(&["", " ", "\n", ";", "#"][..])) {
+        let value_of = |code: String| run(&Interpreter::new(&[]), &code).unwrap();
+        let fraction = value_of(format!("{whole}{digits} / 10^{}", digits.len()));
+        prop_assert!(value_of(format!("{whole}.{digits}{after}")) == fraction);
+    }
+
+    #[test]
+    fn a_last_line_means_the_same_without_its_newline(programs in prop::collection::vec(prop::collection::vec(select(FRAGMENTS), 1..4), 50)) {
+        let shown = |code: &str| run(&Interpreter::new(&[]), code).ok().flatten().map(|value| value.to_string());
+        for code in programs.iter().map(|fragments| fragments.concat()) {
+            prop_assert_eq!(shown(&code), shown(&format!("{code}\n")), "{}", code);
+        }
+    }
+
+    #[test]
     fn a_printed_float_has_the_same_bits(value in prop::num::f64::NORMAL | prop::num::f64::SUBNORMAL) {
         let read = run(&Interpreter::new(&[]), &format!("float({})", Value::from(value))).unwrap().unwrap();
         prop_assert_eq!(read.as_number().unwrap().to_f64().to_bits(), value.to_bits());

@@ -9,17 +9,14 @@ mod precise;
 pub mod problem;
 mod residual;
 mod search;
+mod settings;
 mod signs;
 mod soft;
 mod specks;
 mod windows;
 
-use std::fmt;
-use std::str::FromStr;
-
 use crate::algebra::Polynomial;
-use crate::control::{Control, Error, Result, ensure, invalid, limits};
-use crate::moments::Weight;
+use crate::control::{Control, Result, ensure};
 use crate::number::Kind;
 use crate::sampling::{Levels, Samples};
 use crate::shape::Shape;
@@ -28,81 +25,8 @@ use consistency::{State, refine};
 pub use diagnosis::Status;
 use equations::Equations;
 use problem::Problem;
-
-/// How far [`reconstruct`] goes. The first four stop at their own stage, with no help from later ones.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Method {
-    /// The paper's Algorithm 1: annihilation with plain moments.
-    Moments,
-    /// Annihilation with generalized moments, over sliding windows.
-    Generalized,
-    /// The same, constrained by the signs that the samples show.
-    Signs,
-    /// The paper's whole pipeline: signs, then consistency with the samples.
-    Consistent,
-    /// A search for the least-squares fit to the samples.
-    #[default]
-    Best,
-}
-
-pub(crate) const METHODS: [(Method, &str); 5] = [
-    (Method::Moments, "moments"),
-    (Method::Generalized, "generalized"),
-    (Method::Signs, "signs"),
-    (Method::Consistent, "consistent"),
-    (Method::Best, "best"),
-];
-
-impl fmt::Display for Method {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(METHODS[*self as usize].1)
-    }
-}
-
-impl FromStr for Method {
-    type Err = Error;
-    fn from_str(name: &str) -> Result<Self> {
-        let known = METHODS.iter().find(|method| method.1 == name).map(|method| method.0);
-        known.ok_or_else(|| {
-            invalid!("unknown method {name:?}; the methods are {}", METHODS.map(|m| format!("{:?}", m.1)).join(", "))
-        })
-    }
-}
-
-/// How the annihilation equations are solved.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Solver {
-    /// Each equation counts according to its noise, which removes the bias of plain least squares.
-    #[default]
-    Weighted,
-    /// Plain least squares with a00 = 1, as in the paper.
-    Paper,
-}
-
-/// What [`reconstruct`] does.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct Recovery {
-    /// `None` picks the lowest degree that the samples support.
-    pub degree: Option<usize>,
-    /// [`Method::Best`] by default.
-    pub method: Method,
-    /// For the four methods that use annihilation.
-    pub solver: Solver,
-    /// For generalized moments; by default a window chosen to fit the grid and kernel.
-    pub weight: Option<Weight>,
-    /// Refines from this polynomial alone, in place of any earlier stage or search.
-    pub start: Option<Polynomial>,
-}
-
-impl Recovery {
-    /// The default method at a given degree.
-    pub fn of_degree(degree: usize) -> Self {
-        Self { degree: Some(degree), ..Self::default() }
-    }
-}
+pub(crate) use settings::METHODS;
+pub use settings::{Method, Recovery, Solver};
 
 /// The result of one stage.
 #[derive(Debug, Clone)]
@@ -168,7 +92,7 @@ impl Course {
 ///
 /// Bad arguments are errors; samples that give no good answer are reported in the `status`.
 pub fn reconstruct(samples: &Samples, recovery: &Recovery, control: &Control) -> Result<Reconstruction> {
-    check(recovery)?;
+    recovery.check()?;
     let is_search = recovery.method == Method::Best;
     if !is_search {
         samples.kernel().table()?;
@@ -208,23 +132,6 @@ pub fn reconstruct(samples: &Samples, recovery: &Recovery, control: &Control) ->
     }
     let is_fit = matches!(recovery.method, Method::Best | Method::Consistent);
     conclude(samples, &problem, &course, course.last().fit.degree(), None, is_fit)
-}
-
-fn check(recovery: &Recovery) -> Result<()> {
-    let Recovery { degree, method, weight, start, .. } = recovery;
-    ensure!(*degree != Some(0), "the degree must be at least 1");
-    limits::SHAPE_DEGREE.check(degree.unwrap_or(0).max(start.as_ref().map_or(0, Polynomial::degree)))?;
-    let refines = matches!(method, Method::Consistent | Method::Best);
-    ensure!(
-        start.is_none() || refines,
-        "method \"{method}\" takes no start; only \"consistent\" and \"best\" refine one"
-    );
-    let takes_weight = !matches!(method, Method::Moments | Method::Best);
-    ensure!(
-        weight.is_none() || takes_weight,
-        "method \"{method}\" takes no weight; \"generalized\", \"signs\" and \"consistent\" do"
-    );
-    Ok(())
 }
 
 /// The paper's stages, as far as the method goes.

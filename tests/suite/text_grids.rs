@@ -54,6 +54,7 @@ fn every_form_gives_the_clean_grid() {
                 each_line(|at, line| format!("\"{}\" {}", at + 1, line.replace(',', " ")))
             ),
         ),
+        ("coordinates", format!(",-1,0,1\n{}", each_line(|at, line| format!("{},{line}", 1 - at as i32)))),
         ("row names", each_line(|at, line| format!("row{at},{line}"))),
         ("blank rows", each_line(|_, line| format!("\n,,\n{line}"))),
         ("blank columns", each_line(|_, line| format!(",{line},,"))),
@@ -101,6 +102,8 @@ fn a_bad_grid_is_refused_with_its_row_and_column() {
 #[test]
 fn options_settle_what_is_ambiguous() {
     let scratch = Scratch::new();
+    scratch.write("wide.csv", "0,1,2,3,4,5,6,7\n9,9,200,9,9,3,9,9\n");
+    assert_eq!(scratch.output("size(load('wide.csv'))"), "[1, 8]");
     scratch.write("a.csv", "0,1,2\n5,9,4\n").write("b.csv", "1,234;5\n7;2,500\n");
     assert_eq!(scratch.output("[size(load('a.csv', header=h)) for h in [true, false]]"), "[[1, 3], [2, 3]]");
     assert_eq!(scratch.output("[load('b.csv', decimal=m).values[0][0] for m in [',', '.']]"), "[1.234, 1234.0]");

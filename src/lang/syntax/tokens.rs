@@ -2,7 +2,7 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while, take_while1};
-use nom::character::complete::{anychar, char, digit0, digit1, one_of, satisfy};
+use nom::character::complete::{anychar, char, digit1, one_of, satisfy};
 use nom::combinator::{map, map_opt, not, opt, recognize, value, verify};
 use nom::error::ParseError;
 use nom::multi::{fold_many0, many0_count};
@@ -96,7 +96,9 @@ pub fn operator(input: &str) -> Option<(&str, Operator)> {
 
 /// An unsigned decimal. `1..3` holds two of them.
 pub fn number<'a, E: ParseError<&'a str>>(input: &'a str) -> IResult<&'a str, &'a str, E> {
-    let mantissa = alt((recognize((digit1, opt((char('.'), not(char('.')), digit0)))), recognize((char('.'), digit1))));
+    // Not digit0: at the end of the input, nom 8 misplaces its remainder and `recognize` drops the digits.
+    let fraction = (char('.'), not(char('.')), opt(digit1));
+    let mantissa = alt((recognize((digit1, opt(fraction))), recognize((char('.'), digit1))));
     recognize((mantissa, opt((one_of("eE"), opt(one_of("+-−")), digit1)))).parse(input)
 }
 

@@ -1,0 +1,100 @@
+//! What a reconstruction is asked to do.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::algebra::Polynomial;
+use crate::control::{Error, Result, ensure, invalid, limits};
+use crate::moments::Weight;
+
+/// How far [`reconstruct`](crate::reconstruct) goes. The first four stop at their own stage, with no help from later ones.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Method {
+    /// The paper's Algorithm 1: annihilation with plain moments.
+    Moments,
+    /// Annihilation with generalized moments, over sliding windows.
+    Generalized,
+    /// The same, constrained by the signs that the samples show.
+    Signs,
+    /// The paper's whole pipeline: signs, then consistency with the samples.
+    Consistent,
+    /// A search for the least-squares fit to the samples.
+    #[default]
+    Best,
+}
+
+pub(crate) const METHODS: [(Method, &str); 5] = [
+    (Method::Moments, "moments"),
+    (Method::Generalized, "generalized"),
+    (Method::Signs, "signs"),
+    (Method::Consistent, "consistent"),
+    (Method::Best, "best"),
+];
+
+impl fmt::Display for Method {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(METHODS[*self as usize].1)
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+    fn from_str(name: &str) -> Result<Self> {
+        let known = METHODS.iter().find(|method| method.1 == name).map(|method| method.0);
+        known.ok_or_else(|| {
+            invalid!("unknown method {name:?}; the methods are {}", METHODS.map(|m| format!("{:?}", m.1)).join(", "))
+        })
+    }
+}
+
+/// How the annihilation equations are solved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Solver {
+    /// Each equation counts according to its noise, which removes the bias of plain least squares.
+    #[default]
+    Weighted,
+    /// Plain least squares with a00 = 1, as in the paper.
+    Paper,
+}
+
+/// What [`reconstruct`](crate::reconstruct) does.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Recovery {
+    /// `None` picks the lowest degree that the samples support.
+    pub degree: Option<usize>,
+    /// [`Method::Best`] by default.
+    pub method: Method,
+    /// For the four methods that use annihilation.
+    pub solver: Solver,
+    /// For generalized moments; by default a window chosen to fit the grid and kernel.
+    pub weight: Option<Weight>,
+    /// Refines from this polynomial alone, in place of any earlier stage or search.
+    pub start: Option<Polynomial>,
+}
+
+impl Recovery {
+    /// The default method at a given degree.
+    pub fn of_degree(degree: usize) -> Self {
+        Self { degree: Some(degree), ..Self::default() }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        let Recovery { degree, method, weight, start, .. } = self;
+        ensure!(*degree != Some(0), "the degree must be at least 1");
+        limits::SHAPE_DEGREE.check(degree.unwrap_or(0).max(start.as_ref().map_or(0, Polynomial::degree)))?;
+        let refines = matches!(method, Method::Consistent | Method::Best);
+        ensure!(
+            start.is_none() || refines,
+            "method \"{method}\" takes no start; only \"consistent\" and \"best\" refine one"
+        );
+        let takes_weight = !matches!(method, Method::Moments | Method::Best);
+        ensure!(
+            weight.is_none() || takes_weight,
+            "method \"{method}\" takes no weight; \"generalized\", \"signs\" and \"consistent\" do"
+        );
+        Ok(())
+    }
+}
