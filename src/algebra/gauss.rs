@@ -2,7 +2,7 @@
 
 use rug::{Assign, Float, Integer};
 
-use crate::control::{Control, Result};
+use crate::control::Result;
 
 /// Nodes in increasing order, with their weights.
 #[derive(Debug, Clone)]
@@ -47,11 +47,11 @@ impl Rule<f64> {
 }
 
 impl Rule<Float> {
-    /// A rule of even `size`, good to `bits` bits.
+    /// A rule of even `size`, good to `bits` bits. `step` is called for each pair of nodes.
     ///
     /// P_n is summed once at each node's double approximation. Legendre's differential equation
     /// then gives its Taylor series there, on which Newton's method is cheap.
-    pub fn precise(size: usize, bits: u32, control: &Control) -> Result<Self> {
+    pub fn precise(size: usize, bits: u32, step: impl Fn() -> Result<()>) -> Result<Self> {
         let n = size as u64;
         // The monomial form of P_n cancels about 1.3 n bits, so it is summed in integers.
         let mut coefficients = vec![Integer::from(Integer::binomial_u(2 * size as u32, size as u32))];
@@ -62,11 +62,11 @@ impl Rule<Float> {
         let precision = bits + 32;
         let (mut nodes, mut weights) = (Vec::new(), Vec::new());
         for &guess in &Rule::<f64>::new(size).nodes[size / 2..] {
-            control.check()?;
+            step()?;
             let x = Float::with_val(53, guess);
             let (value, slope) = even_polynomial_at(&coefficients, &x, precision + 2 * size as u32);
             let series = taylor_series(n, &x, [value >> size, slope >> size], precision);
-            let (offset, slope) = root_near_zero(&series);
+            let (offset, slope) = root_near_zero(&series, known_bits(n));
             let node = offset + &x;
             weights.push(2u32 / ((1u32 - node.clone().square()) * slope.square()));
             nodes.push(node);
@@ -91,12 +91,16 @@ fn even_polynomial_at(coefficients: &[Integer], x: &Float, precision: u32) -> (F
     (value, slope * x * 2u32)
 }
 
+/// The bits to which a double gives a node, relative to the least gap between nodes, about 1 / n^2.
+fn known_bits(n: u64) -> u32 {
+    50 - 2 * n.ilog2().min(16)
+}
+
 /// Enough terms of P_n's series about `x` for a step of about one unit in a double's last place.
 fn taylor_series(n: u64, x: &Float, start: [Float; 2], precision: u32) -> Vec<Float> {
-    let bits_per_term = 50 - 2 * n.ilog2().min(16);
     let inverse = (1u32 - Float::with_val(precision, x.square_ref())).recip();
     let mut series: Vec<Float> = start.iter().map(|term| Float::with_val(precision, term)).collect();
-    for k in 0..u64::from(precision / bits_per_term).min(n - 1) {
+    for k in 0..u64::from(precision / known_bits(n)).min(n - 1) {
         let above = series[k as usize + 1].clone() * x * (2 * (k + 1) * (k + 1));
         let next = above - series[k as usize].clone() * (n * (n + 1) - k * (k + 1));
         series.push(next * &inverse / ((k + 1) * (k + 2)));
@@ -104,12 +108,12 @@ fn taylor_series(n: u64, x: &Float, start: [Float; 2], precision: u32) -> Vec<Fl
     series
 }
 
-/// The root of a series that is within 2^-40 of zero, and the slope there. Each Newton step doubles
+/// The root of a series that is zero to `known_bits`, and the slope there. Each Newton step doubles
 /// the digits, so the early ones need few terms and little precision.
-fn root_near_zero(series: &[Float]) -> (Float, Float) {
+fn root_near_zero(series: &[Float], known_bits: u32) -> (Float, Float) {
     let precision = series[0].prec();
     let [mut root, mut value, mut slope] = [(); 3].map(|()| Float::new(64));
-    for halvings in (0..=(precision / 48).max(1).ilog2()).rev().chain([0]) {
+    for halvings in (0..=(precision / known_bits).max(1).ilog2()).rev().chain([0]) {
         for number in [&mut root, &mut value, &mut slope] {
             number.set_prec(precision.min((precision >> halvings) + 32));
         }
@@ -136,7 +140,7 @@ mod tests {
     #[test]
     fn a_precise_rule_integrates_its_highest_even_power_exactly() {
         for (size, bits) in [(4, 24), (6, 400), (40, 190), (150, 383), (400, 1500), (12, 3000)] {
-            let rule = Rule::precise(size, bits, &Control::default()).unwrap();
+            let rule = Rule::precise(size, bits, || Ok(())).unwrap();
             for power in [0, 2 * size as u32 - 2] {
                 let terms = rule.nodes.iter().zip(&rule.weights).map(|(node, weight)| node.clone().pow(power) * weight);
                 let error = terms.fold(Float::new(bits + 32), |sum, term| sum + term) * (power + 1) - 2u32;

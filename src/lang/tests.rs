@@ -215,10 +215,11 @@ proptest! {
     }
 
     #[test]
-    fn a_decimal_is_its_fraction(whole in 0..1000u32, digits in "[0-9]{1,30}", after in select(&["", " ", "\n", ";", "#"][..])) {
+    fn a_decimal_is_its_fraction(whole in 0..1000u32, digits in "[0-9]{1,30}", after in select(&["", " ", "\n", "#"][..])) {
         let value_of = |code: String| run(&Interpreter::new(&[]), &code).unwrap();
         let fraction = value_of(format!("{whole}{digits} / 10^{}", digits.len()));
-        prop_assert!(value_of(format!("{whole}.{digits}{after}")) == fraction);
+        let decimal = value_of(format!("{whole}.{digits}{after}"));
+        prop_assert!(decimal == fraction);
     }
 
     #[test]

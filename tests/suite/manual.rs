@@ -77,7 +77,11 @@ fn every_link_in_the_manual_leads_somewhere() {
         let text = std::fs::read_to_string(&page).unwrap();
         let prose = text.split('`').step_by(2).collect::<String>();
         for target in prose.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
-            assert!(page.with_file_name(target).exists(), "{}: {target}", page.display());
+            assert!(
+                target.starts_with("https://") || page.with_file_name(target).exists(),
+                "{}: {target}",
+                page.display()
+            );
         }
     }
 }

@@ -115,7 +115,7 @@ fn ctrl_c_stops_work_and_keeps_the_variables() {
     shell.enters("kept = 42");
     // The first polls and shows progress; the second is one call to GMP that cannot.
     for (work, sign) in [
-        ("area(x^4 + x*y + y^4 <= 1, digits=900)", "moments ["),
+        ("area(x^4 + x*y + y^4 <= 1, digits=4000)", "preparing ["),
         ("a = 3^9999999 + 1; print(7*7); a/(7^5000000 + 2)", "49"),
     ] {
         shell.types(work).types("\r").sees("\x1b[?2004l");

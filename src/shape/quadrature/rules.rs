@@ -37,12 +37,10 @@ impl Rules {
                 sizes.pop();
             }
         }
-        rules
-            .planned
-            .par_iter()
-            .rev()
-            .with_max_len(1)
-            .try_for_each(|rung| rules.at_least(rung.0, control).map(drop))?;
+        let task = control.task("preparing", rules.planned.iter().map(|rung| rung.0 / 2).sum());
+        rules.planned.par_iter_mut().rev().with_max_len(1).try_for_each(|(size, slot)| {
+            Rule::precise(*size, bits, || task.advance()).map(|rule| *slot = OnceLock::from(rule))
+        })?;
         Ok(rules)
     }
 
@@ -53,7 +51,7 @@ impl Rules {
         if let Some(rule) = slot.get() {
             return Ok(rule);
         }
-        let rule = Rule::precise(*size, self.bits, control)?;
+        let rule = Rule::precise(*size, self.bits, || control.check())?;
         Ok(slot.get_or_init(|| rule))
     }
 }
