@@ -119,7 +119,7 @@ fn root_near_zero(series: &[Float], known_bits: u32) -> (Float, Float) {
         }
         value.assign(0);
         slope.assign(0);
-        for term in series.iter().take((series.len() >> halvings) + 2).rev() {
+        for term in series.iter().take(((precision / known_bits + 2) >> halvings) as usize + 2).rev() {
             slope *= &root;
             slope += &value;
             value *= &root;
