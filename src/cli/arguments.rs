@@ -6,8 +6,7 @@ use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::examples;
-use crate::io::Data;
-use crate::lang::display::source;
+use crate::lang::display::quoted;
 
 /// A research shell for shapes with algebraic boundaries, {p(x, y) <= 0}.
 ///
@@ -125,10 +124,6 @@ fn degree(text: &str) -> Result<String, &'static str> {
         Err(_) if text == "auto" => Ok(quoted(text)),
         Err(_) => Err("expected a whole number or `auto`"),
     }
-}
-
-fn quoted(text: &str) -> String {
-    source(&Data::Text(text.to_owned()))
 }
 
 impl Reconstruct {

@@ -11,8 +11,8 @@ use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use super::editor::Assistant;
 use super::runner::Runner;
-use crate::io::{Data, write_atomically};
-use crate::lang::display::{abridged, fields, source};
+use crate::io::write_atomically;
+use crate::lang::display::{abridged, fields, quoted, source};
 use crate::lang::{Fault, Interpreter, Output, Value, help, suggestion};
 
 pub const COMMANDS: [&str; 7] = [":help", ":load", ":quit", ":reset", ":save", ":time", ":vars"];
@@ -101,9 +101,7 @@ impl Shell<'_> {
             ":load" | ":save" if rest.is_empty() => {
                 self.say(Err(Fault::runtime(format!("{word} needs the name of a file"))))
             }
-            ":load" => {
-                self.evaluate(&format!("include({})", source(&Data::Text(argument.to_owned()))), self.times_everything)
-            }
+            ":load" => self.evaluate(&format!("include({})", quoted(argument)), self.times_everything),
             ":save" => self.say(self.save(&crate::io::expand_home(argument))),
             _ if word.starts_with(':') => {
                 let hint =

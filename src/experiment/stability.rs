@@ -141,8 +141,7 @@ impl Bench<'_> {
             }
             Contender::Method(method) => {
                 recovery.method = method;
-                recovery.weight =
-                    self.study.weight.clone().filter(|_| !matches!(method, Method::Moments | Method::Best));
+                recovery.weight = self.study.weight.clone().filter(|_| method.takes_weight());
             }
         }
         psnr(self.shape, &reconstruct(samples, &recovery, &self.control)?.shape, &self.study.half_width, &self.control)

@@ -133,17 +133,19 @@ impl Data {
     }
 }
 
-macro_rules! data_from {
-    ($($source:ty => $convert:expr,)+) => {
-        $(impl From<$source> for Data {
+macro_rules! conversions {
+    ($target:ty; $($source:ty => $convert:expr,)+) => {
+        $(impl From<$source> for $target {
             fn from(value: $source) -> Self {
                 $convert(value)
             }
         })+
     };
 }
+pub(crate) use conversions;
 
-data_from! {
+conversions! {
+    Data;
     bool => Data::Bool,
     Number => Data::Number,
     f64 => |value: f64| Data::Number(value.into()),

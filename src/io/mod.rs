@@ -21,6 +21,7 @@ use crate::control::{Control, Error, Result, bail, ensure, invalid, limits};
 use crate::kernel::Kernel;
 use crate::number::Number;
 use crate::sampling::{Samples, Values};
+pub(crate) use data::conversions;
 pub use data::{Data, Table};
 pub use levels::GreyLevels;
 

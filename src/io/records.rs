@@ -7,7 +7,7 @@ use crate::moments::{Moments, Window};
 use crate::number::Number;
 use crate::recover::Reconstruction;
 use crate::shape::Ellipse;
-use crate::theorem::{Rows, Verification};
+use crate::theorem::Verification;
 
 impl From<&Verification> for Data {
     fn from(result: &Verification) -> Self {
@@ -15,7 +15,7 @@ impl From<&Verification> for Data {
             ("holds", result.holds.into()),
             ("exact", result.exact.into()),
             ("degree", result.degree.into()),
-            ("rows", if result.rows == Rows::Full { "full" } else { "balanced" }.to_owned().into()),
+            ("rows", result.rows.name().to_owned().into()),
             ("size", result.size.to_vec().into()),
             ("rank", (result.size[1] - result.basis.len()).into()),
             ("nullity", result.basis.len().into()),

@@ -277,17 +277,8 @@ impl PartialEq for Value {
     }
 }
 
-macro_rules! value_from {
-    ($($source:ty => $convert:expr,)+) => {
-        $(impl From<$source> for Value {
-            fn from(value: $source) -> Self {
-                $convert(value)
-            }
-        })+
-    };
-}
-
-value_from! {
+crate::io::conversions! {
+    Value;
     () => |()| Value::Void,
     bool => Value::Bool,
     Number => Value::Number,

@@ -6,7 +6,7 @@ use crate::algebra::{Grid, Polynomial, Slot, Variable, common_denominator, grade
 use crate::control::{Control, Result, limits};
 use crate::number::{Number, Ring, binomials};
 use crate::shape::outline::{Arc, Piece};
-use crate::shape::{Conic, Loop, Point};
+use crate::shape::{Conic, Loop, Point, sides};
 
 /// In graded order.
 pub fn of_pieces(pieces: &[Piece], order: usize, control: &Control) -> Result<Vec<Number>> {
@@ -32,7 +32,7 @@ pub fn of_pieces(pieces: &[Piece], order: usize, control: &Control) -> Result<Ve
 fn fan_sums<T: Ring>(vertices: &[[T; 2]], order: usize, control: &Control) -> Result<Vec<T>> {
     let mut sums = vec![T::from_int(0); graded::count(order)];
     let mut series = sums.clone();
-    for (a, b) in vertices.iter().zip(vertices.iter().cycle().skip(1)) {
+    for (a, b) in sides(vertices) {
         control.check()?;
         series.iter_mut().for_each(|term| term.clone_from(&T::from_int(0)));
         series[0] = a[0].times(&b[1]).minus(&a[1].times(&b[0]));

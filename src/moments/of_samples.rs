@@ -70,7 +70,10 @@ fn compute(
     };
     let values = table(highest, |i, j| (i.max(j) < reproduced).then(|| sums[(i, j)].clone()));
     let plain = Moments { order: highest, values, derivatives: None, shortage };
-    weight.map_or(Ok(plain.clone()), |weight| plain.weighted(weight, control))
+    match weight {
+        Some(weight) => plain.weighted(weight, control),
+        None => Ok(plain),
+    }
 }
 
 /// The sums take every sample off the grid as zero.

@@ -75,7 +75,10 @@ pub fn weighted_moments(
             .map_or(value.clone(), |real| Number::from_real(Real { digits: digits.min(real.digits), ..real.clone() }))
     };
     let plain = Moments::plain(order, &values.iter().map(shown).collect::<Vec<_>>());
-    weight.map_or(Ok(plain.clone()), |weight| plain.weighted(weight, control))
+    match weight {
+        Some(weight) => plain.weighted(weight, control),
+        None => Ok(plain),
+    }
 }
 
 fn plain(shape: &Shape, order: usize, digits: u32, control: &Control) -> Result<Vec<Number>> {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::problem::Problem;
+use super::problem::{Problem, as_square};
 use super::windows;
 use crate::algebra::float_matrix::to_nalgebra;
 use crate::algebra::graded;
@@ -135,9 +135,7 @@ impl Equations {
 
     /// The covariance of the rows of M a, for noise of unit variance.
     pub fn covariance(&self, coefficients: &DVector<f64>) -> DMatrix<f64> {
-        let (size, count) = (self.degree + 1, self.channel_count(0));
-        let square =
-            DMatrix::from_fn(size, size, |i, j| if i + j < size { coefficients[graded::index(i, j)] } else { 0.0 });
+        let (square, count) = (as_square(coefficients, self.degree), self.channel_count(0));
         let folded: Vec<_> =
             (0..count * count).map(|at| square.tr_mul(&(self.block(0, at / count, at % count) * &square))).collect();
         let mut covariance = DMatrix::from_fn(self.pairs.len(), self.pairs.len(), |row, other| {

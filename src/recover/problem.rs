@@ -320,3 +320,12 @@ pub fn monomials(points: &[[f64; 2]], degree: usize) -> DMatrix<f64> {
     }
     matrix
 }
+
+/// Entry (i, j) is the coefficient of x^i y^j.
+pub fn as_square(coefficients: &DVector<f64>, degree: usize) -> DMatrix<f64> {
+    DMatrix::from_fn(
+        degree + 1,
+        degree + 1,
+        |i, j| if i + j <= degree { coefficients[graded::index(i, j)] } else { 0.0 },
+    )
+}

@@ -32,6 +32,12 @@ pub(crate) const METHODS: [(Method, &str); 5] = [
     (Method::Best, "best"),
 ];
 
+impl Method {
+    pub(crate) fn takes_weight(self) -> bool {
+        !matches!(self, Self::Moments | Self::Best)
+    }
+}
+
 impl fmt::Display for Method {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(METHODS[*self as usize].1)
@@ -90,9 +96,9 @@ impl Recovery {
             start.is_none() || refines,
             "method \"{method}\" takes no start; only \"consistent\" and \"best\" refine one"
         );
-        let takes_weight = !matches!(method, Method::Moments | Method::Best);
+
         ensure!(
-            weight.is_none() || takes_weight,
+            weight.is_none() || method.takes_weight(),
             "method \"{method}\" takes no weight; \"generalized\", \"signs\" and \"consistent\" do"
         );
         Ok(())

@@ -5,7 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::problem::{Problem, monomials};
+use super::problem::{Problem, as_square, monomials};
 use crate::algebra::float_matrix::to_nalgebra;
 use crate::algebra::{Grid, graded};
 use crate::control::{Control, Result};
@@ -86,9 +86,7 @@ impl Soft {
 
     fn evaluate(&self, coefficients: DVector<f64>, stiffness: f64, emphasis: Option<&DMatrix<f64>>) -> Point {
         let [x, y] = &self.axes;
-        let square = DMatrix::from_fn(self.degree + 1, self.degree + 1, |i, j| {
-            if i + j <= self.degree { coefficients[graded::index(i, j)] } else { 0.0 }
-        });
+        let square = as_square(&coefficients, self.degree);
         let mut scene = &x.powers * square * y.powers.transpose();
         let mut slopes = scene.clone();
         // This sigmoid's long tails let a sample pull on p from far away.

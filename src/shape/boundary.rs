@@ -3,7 +3,7 @@
 use rug::Rational;
 
 use super::decomposition::Edges;
-use super::polygon::{line_through, sides};
+use super::polygon::{line_through, made_exact, sides};
 use super::solid::{Carrier, Rounding, Solid};
 use super::{Point, Region, Shape};
 use crate::algebra::{Bivariate, Polynomial, RealRoot};
@@ -78,8 +78,7 @@ impl Boundary {
         let mut boundary = Self::default();
         if let Region::Polygon(vertices) = shape.region() {
             limits::POLYNOMIAL_DEGREE.check(vertices.len())?;
-            let exact: Vec<Point> =
-                vertices.iter().map(|point| point.each_ref().map(Number::float_made_exact)).collect();
+            let exact: Vec<Point> = made_exact(vertices);
             sides(&exact).for_each(|(a, b)| push_distinct(&mut boundary.factors, line_through(a, b).normalized()));
             return Ok(boundary);
         }

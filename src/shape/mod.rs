@@ -24,6 +24,7 @@ pub(crate) use conic::Conic;
 pub use conic::Ellipse;
 pub(crate) use decomposition::Edges;
 pub(crate) use loops::Loop;
+pub(crate) use polygon::sides;
 pub(crate) use random::seeded;
 pub use random::{RandomShape, random_shape};
 

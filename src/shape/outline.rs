@@ -3,6 +3,7 @@
 use super::conic::Conic;
 use super::decomposition::{Decomposition, Edges, Jumps};
 use super::loops::Loop;
+use super::polygon::made_exact;
 use super::solid::{Rounding, Solid};
 use super::{Point, Region, Shape};
 use crate::algebra::{Bivariate, Univariate};
@@ -31,9 +32,7 @@ pub enum Piece {
 /// The piece that a polygon, a loop or an ellipse is by itself. Floats are taken exactly.
 pub fn of_primitive(shape: &Shape, control: &Control) -> Result<Option<Piece>> {
     Ok(match shape.region() {
-        Region::Polygon(vertices) => {
-            Some(Piece::Polygon(vertices.iter().map(|point| point.each_ref().map(Number::float_made_exact)).collect()))
-        }
+        Region::Polygon(vertices) => Some(Piece::Polygon(made_exact(vertices))),
         Region::Loop(path) => Some(Piece::Loop(path.map(Number::float_made_exact), 1)),
         Region::Inequality(polynomial) => Conic::of(&polynomial.map(Number::float_made_exact), control)?
             .map(|conic| Piece::Ellipse(Box::new(conic), 1)),

@@ -14,6 +14,11 @@ pub fn sides<T>(vertices: &[T]) -> impl Iterator<Item = (&T, &T)> {
     vertices.iter().zip(vertices.iter().cycle().skip(1))
 }
 
+/// The vertices with their floats taken as the rationals that they are.
+pub fn made_exact(vertices: &[Point]) -> Vec<Point> {
+    vertices.iter().map(|point| point.each_ref().map(Number::float_made_exact)).collect()
+}
+
 /// The corners of the image plane.
 pub fn square(half_width: &Number) -> [Point; 4] {
     [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(|corner| corner.map(|sign| half_width * &Number::from(sign)))

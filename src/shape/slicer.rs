@@ -3,7 +3,7 @@
 use rug::Float;
 
 use super::loops::RationalArc;
-use super::polygon::sides;
+use super::polygon::{made_exact, sides};
 use super::tangents::vertical_tangents;
 use super::{Operation, Point, Region, Shape};
 use crate::algebra::float_roots::{horner, sign_changes};
@@ -43,8 +43,7 @@ impl Slicer {
                     .map(|axis| Univariate::new(vec![(&a[axis] + &b[axis]).over(2), (&b[axis] - &a[axis]).over(2)]));
                 RationalArc { x, y, w: Univariate::from_int(1) }
             };
-            let exact: Vec<Point> =
-                vertices.iter().map(|point| point.each_ref().map(Number::float_made_exact)).collect();
+            let exact: Vec<Point> = made_exact(vertices);
             Self::outline(sides(&exact).map(side).collect(), view)
         };
         Ok(match shape.region() {

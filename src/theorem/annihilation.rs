@@ -24,6 +24,13 @@ pub struct Equation {
 }
 
 impl Rows {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Full => "full",
+            Self::Balanced => "balanced",
+        }
+    }
+
     pub(crate) fn equations(self, degree: usize) -> impl Iterator<Item = Equation> {
         let tests = graded::exponents((2 * degree).saturating_sub(1));
         let tests = tests.filter(move |&(r, s)| self == Self::Full || r.max(s) <= degree / 2);

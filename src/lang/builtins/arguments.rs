@@ -80,6 +80,11 @@ impl<'a> Call<'a> {
         }
     }
 
+    /// The `digits` that were asked for, within the limit.
+    pub fn digits(&self) -> Outcome<Option<u32>> {
+        Ok(self.optional("digits")?.map(|Digits(digits)| digits))
+    }
+
     /// The given seed, or else a new one for each call.
     pub fn seed(&mut self) -> Outcome<u64> {
         // Far above the seeds that people choose, so the two kinds do not meet.
@@ -143,7 +148,7 @@ from_value! {
     Shape: |value| shape(value);
     Matrix: |value| matrix(value);
     Weight: |value| weight(value);
-    Rows: |value| choice(value, [("full", Rows::Full), ("balanced", Rows::Balanced)]);
+    Rows: |value| choice(value, [Rows::Full, Rows::Balanced].map(|rows| (rows.name(), rows)));
     Solver: |value| choice(value, [("weighted", Solver::Weighted), ("paper", Solver::Paper)]);
 }
 

@@ -1,6 +1,6 @@
 //! Moments and weights.
 
-use super::arguments::{Digits, expected};
+use super::arguments::expected;
 use super::{Builtin, Call};
 use crate::lang::fault::Outcome;
 use crate::lang::value::{Origin, Value};
@@ -8,7 +8,7 @@ use crate::moments::{Moments, Weight, design_weight, moments, sample_moments};
 
 /// The moments of the argument `s`, with the call's `weight` and `digits`.
 pub fn of_argument(call: &Call, order: usize) -> Outcome<Moments> {
-    let (weight, digits) = (call.optional::<Weight>("weight")?, call.optional("digits")?.map(|Digits(digits)| digits));
+    let (weight, digits) = (call.optional::<Weight>("weight")?, call.digits()?);
     let Value::Samples(samples) = call.get("s")? else {
         let value: Value = call.get("s")?;
         if !matches!(

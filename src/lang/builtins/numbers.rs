@@ -161,7 +161,7 @@ pub const BUILTINS: &[Builtin] = &[
         summary: "A value with its numbers as reals. A real never gains digits that it did not have.",
         example: "real(pi*sqrt(2), 30)",
         run: |call| {
-            let digits = call.optional("digits")?.map_or(call.control().digits(), |Digits(digits)| digits);
+            let digits = call.digits()?.unwrap_or(call.control().digits());
             converted(call, &|number| number.to_real(digits))
         },
     },

@@ -1,6 +1,5 @@
 //! Samples and noise.
 
-use super::arguments::Digits;
 use super::{Builtin, Call};
 use crate::algebra::Matrix;
 use crate::control::{bail, invalid};
@@ -26,9 +25,9 @@ pub const BUILTINS: &[Builtin] = &[
         example: "d = sample(polygon([[0, 0], [1, 0], [0, 1]]), bspline(1), half_width=1, exact=true)\n[size(d), d[0, 0], sum(d)]",
         run: |call| {
             let shape: Shape = call.get("s")?;
-            let precision = match (call.optional("digits")?, call.optional("exact")?.unwrap_or(false)) {
+            let precision = match (call.digits()?, call.optional("exact")?.unwrap_or(false)) {
                 (Some(_), true) => bail!("ask for digits= or for exact=true, not both"),
-                (Some(Digits(digits)), false) => Precision::Digits(digits),
+                (Some(digits), false) => Precision::Digits(digits),
                 (None, true) => Precision::Exact,
                 (None, false) => Precision::Float,
             };

@@ -1,6 +1,5 @@
 //! Making and combining shapes.
 
-use super::arguments::Digits;
 use super::{Builtin, Call};
 use crate::control::{ensure, invalid};
 use crate::lang::Value;
@@ -20,7 +19,7 @@ fn combined(call: &Call, operation: Operation) -> Outcome<Value> {
 }
 
 fn low_moments(call: &Call, order: usize) -> Outcome<Moments> {
-    Ok(moments(&call.get("s")?, order, None, call.optional("digits")?.map(|Digits(digits)| digits), call.control())?)
+    Ok(moments(&call.get("s")?, order, None, call.digits()?, call.control())?)
 }
 
 pub const BUILTINS: &[Builtin] = &[

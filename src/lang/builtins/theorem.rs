@@ -1,6 +1,5 @@
 //! The annihilation matrix and its theorem.
 
-use super::arguments::Digits;
 use super::{Builtin, moments};
 use crate::control::{ensure, invalid};
 use crate::lang::value::{Origin, Value};
@@ -17,7 +16,7 @@ pub const BUILTINS: &[Builtin] = &[
             let (degree, rows): (usize, Rows) = (call.get("degree")?, call.optional("rows")?.unwrap_or_default());
             let moments = match (call.get("s")?, call.optional::<Weight>("weight")?) {
                 (Value::Moments(given), weight) => {
-                    ensure!(call.optional::<Digits>("digits")?.is_none(), "these moments already have their digits");
+                    ensure!(call.digits()?.is_none(), "these moments already have their digits");
                     weight.map_or(Ok((*given).clone()), |weight| given.weighted(&weight, call.control()))?
                 }
                 _ => moments::of_argument(call, rows.order(degree)?)?,
@@ -34,7 +33,7 @@ pub const BUILTINS: &[Builtin] = &[
                 degree: call.optional("degree")?,
                 rows: call.optional("rows")?.unwrap_or_default(),
                 weight: call.optional("weight")?,
-                digits: call.optional("digits")?.map(|Digits(digits)| digits),
+                digits: call.digits()?,
             };
             let truth: Option<Shape> = call.optional("shape")?;
             let result = if let Value::Samples(samples) = call.get("s")? {

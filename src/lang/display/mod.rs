@@ -13,7 +13,7 @@ use crate::io::Data;
 use crate::io::text::is_unsafe;
 use crate::sampling::Samples;
 
-fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     let escape = |character: char| match character {
         '"' | '\\' => format!("\\{character}"),
         '\n' => "\\n".to_owned(),

@@ -23,7 +23,7 @@ pub fn verification(result: &Verification, width: Option<usize>) -> String {
         (false, ..) => "fails: there is no boundary to recover",
     };
     let standing = if result.exact { "proved exactly" } else { "numerical evidence, not a proof" };
-    let kind = if result.rows == Rows::Full { "full" } else { "balanced" };
+    let kind = result.rows.name();
     let short_by = if result.rows_left_out > 0 {
         format!(" (the kernel cannot supply {} more)", result.rows_left_out)
     } else {
