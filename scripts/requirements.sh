@@ -60,6 +60,9 @@ require_build_tools() {
     exit 1
   fi
   require m4 make cmp
+  # Their build starts a shell for each of a thousand files, and is never repeated after an edit.
+  if command -v dash >/dev/null; then CONFIG_SHELL=${CONFIG_SHELL:-$(command -v dash)}; fi
+  export CONFIG_SHELL enable_dependency_tracking=no
 }
 
 # Builds the release binary, and sets $algs to it.

@@ -4,6 +4,7 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
@@ -14,7 +15,7 @@ use super::editor::Assistant;
 use crate::lang::Session;
 
 fn history_file() -> Option<PathBuf> {
-    let folder = dirs::data_dir()?.join("algs");
+    let folder = choose_native_strategy().ok()?.data_dir().join("algs");
     std::fs::create_dir_all(&folder)
         .ok()
         .map(|()| folder.join("history"))

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
-use rand_chacha::ChaCha12Rng;
+use rand::rngs::ChaCha12Rng;
 use rand_distr::StandardNormal;
 
 use crate::algebra::matrix::float::to_nalgebra;

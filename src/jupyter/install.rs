@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
 use serde_json::json;
 
 use crate::control::{Result, invalid};
@@ -9,11 +10,15 @@ use crate::io::write_atomically;
 
 /// Where Jupyter itself looks.
 fn data_folder() -> Option<PathBuf> {
-    match std::env::var_os("JUPYTER_DATA_DIR").filter(|own| !own.is_empty()) {
-        Some(given) => Some(given.into()),
-        None if cfg!(target_os = "macos") => Some(dirs::home_dir()?.join("Library/Jupyter")),
-        None => Some(dirs::data_dir()?.join("jupyter")),
+    if let Some(given) = std::env::var_os("JUPYTER_DATA_DIR").filter(|given| !given.is_empty()) {
+        return Some(given.into());
     }
+    let folders = choose_native_strategy().ok()?;
+    Some(if cfg!(target_os = "macos") {
+        folders.home_dir().join("Library/Jupyter")
+    } else {
+        folders.data_dir().join("jupyter")
+    })
 }
 
 /// Writes the kernel's description, which names this very program, and gives its folder.

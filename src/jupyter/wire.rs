@@ -3,9 +3,8 @@
 use std::time::SystemTime;
 
 use bytes::Bytes;
-use hmac::{Hmac, KeyInit, Mac};
+use hmac_sha256::HMAC;
 use serde_json::{Value as Json, json};
-use sha2::Sha256;
 use zeromq::ZmqMessage;
 
 pub const PROTOCOL_VERSION: &str = "5.3";
@@ -55,9 +54,8 @@ impl Wire {
     }
 
     /// `None` if messages are not signed.
-    fn digest(&self, parts: &[Bytes]) -> Option<Hmac<Sha256>> {
-        let mut digest =
-            Hmac::new_from_slice(self.key.as_bytes()).expect("HMAC takes a key of any length");
+    fn digest(&self, parts: &[Bytes]) -> Option<HMAC> {
+        let mut digest = HMAC::new(&self.key);
         parts.iter().for_each(|part| digest.update(part));
         (!self.key.is_empty()).then_some(digest)
     }
@@ -68,7 +66,8 @@ impl Wire {
         let (route, rest) = frames.split_at(frames.iter().position(|frame| frame == DELIMITER)?);
         let [_, signature, parts @ ..] = rest.first_chunk::<6>()?;
         if let Some(digest) = self.digest(parts) {
-            digest.verify_slice(&hex::decode(signature).ok()?).ok()?;
+            let claimed = hex::decode(signature).ok()?.try_into().ok()?;
+            digest.finalize_verify(&claimed).then_some(())?;
         }
         let object = |part: &Bytes| serde_json::from_slice(part).ok().filter(Json::is_object);
         Some(Request {
@@ -114,7 +113,7 @@ impl Wire {
         .map(|part| Bytes::from(part.to_string()));
         let signature = self
             .digest(&parts)
-            .map(|own| hex::encode(own.finalize().into_bytes()));
+            .map(|digest| hex::encode(digest.finalize()));
 
         let frames = route
             .into_iter()

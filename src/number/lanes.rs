@@ -5,9 +5,12 @@ use std::array::from_fn;
 /// Runs `work` with the widest instructions available. Everything hot inside it must be inlined.
 ///
 /// Multiply-adds are always fused and sums keep their order, so every machine gets the same bits.
-#[inline(always)]
-pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
+#[multiversion::multiversion(targets(
+    "x86_64+avx512f+avx512bw+avx512cd+avx512dq+avx512vl+bmi1+bmi2+lzcnt+popcnt",
+    "x86_64+avx2+fma+bmi1+bmi2+lzcnt+popcnt",
+))]
+pub fn vectorized<R, Work: FnOnce() -> R>(work: Work) -> R {
+    work()
 }
 
 /// What Horner's rule and Taylor shifts need.

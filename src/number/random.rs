@@ -1,7 +1,7 @@
 //! Seeded random streams.
 
+use rand::rngs::ChaCha12Rng;
 use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha12Rng;
 use rug::Integer;
 use rug::integer::Order;
 

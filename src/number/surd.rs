@@ -108,13 +108,18 @@ impl FromIterator<Term> for Surd {
                 None => terms.push(term),
             }
         }
-        terms.retain(|term| !term.coefficient.is_zero());
-        terms.sort_by(|a, b| (a.pi_power, &a.radicand).cmp(&(b.pi_power, &b.radicand)));
-        Self { terms }
+        Self::from_unlike(terms)
     }
 }
 
 impl Surd {
+    /// It stands apart from `from_iter`, so that its sort is not compiled for each kind of iterator.
+    fn from_unlike(mut terms: Vec<Term>) -> Self {
+        terms.retain(|term| !term.coefficient.is_zero());
+        terms.sort_by(|a, b| (a.pi_power, &a.radicand).cmp(&(b.pi_power, &b.radicand)));
+        Self { terms }
+    }
+
     pub fn plus(&self, other: &Self) -> Self {
         self.terms.iter().chain(&other.terms).cloned().collect()
     }

@@ -4,9 +4,9 @@
 //! `SWEEP=1000..6000` runs those cases in place of the quick ones.
 
 use algshapes::{Data, Number, Session};
+use rand::rngs::ChaCha12Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha12Rng;
 use rayon::prelude::*;
 use rug::Float;
 use rug::float::Constant;

@@ -101,7 +101,13 @@ pub struct Layered<P>(Vec<SurdLayer<P>>);
 
 impl<P: OverIntegers> FromIterator<SurdLayer<P>> for Layered<P> {
     fn from_iter<I: IntoIterator<Item = SurdLayer<P>>>(source: I) -> Self {
-        let mut source: Vec<_> = source.into_iter().collect();
+        Self::merging(source.into_iter().collect())
+    }
+}
+
+impl<P: OverIntegers> Layered<P> {
+    /// It stands apart from `from_iter`, so that its sort is not compiled for each kind of iterator.
+    fn merging(mut source: Vec<SurdLayer<P>>) -> Self {
         source.sort_by(|a, b| (a.pi_power, &a.radicand).cmp(&(b.pi_power, &b.radicand)));
 
         let mut layers: Vec<SurdLayer<P>> = Vec::new();

@@ -6,7 +6,7 @@ use clarabel::solver::{
 };
 use nalgebra::{DMatrix, DVector};
 
-use crate::control::{Result, ensure, invalid};
+use crate::control::{Result, ensure};
 
 /// Minimise |root z|^2 subject to unit . z = 1 and non_negative z >= 0.
 pub struct QuadraticProgram<'a> {
@@ -66,8 +66,7 @@ impl QuadraticProgram<'_> {
             ..DefaultSettings::default()
         };
         let mut solver =
-            DefaultSolver::new(&hessian, &prices, &constraints, &bounds, &cones, settings)
-                .map_err(|error| invalid!("the quadratic program could not be set up: {error}"))?;
+            DefaultSolver::new(&hessian, &prices, &constraints, &bounds, &cones, settings);
         solver.solve();
         // A solve that merely stalls near the optimum is still of use; the caller judges the fit.
         let (status, solution) = (solver.solution.status, &solver.solution.x[..size]);

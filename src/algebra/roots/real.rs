@@ -68,7 +68,10 @@ impl RealRoot {
     /// The real roots of a square-free polynomial in increasing order, by bisection with
     /// Descartes' rule (Collins and Akritas, 1976).
     pub fn all(polynomial: impl Into<SurdPolynomial>, control: &Control) -> Result<Vec<Self>> {
-        let polynomial: SurdPolynomial = polynomial.into();
+        Self::all_of_exact(polynomial.into(), control)
+    }
+
+    fn all_of_exact(polynomial: SurdPolynomial, control: &Control) -> Result<Vec<Self>> {
         if let Some(rational) = polynomial.single_layer() {
             return Self::all_of_rational(rational, control);
         }

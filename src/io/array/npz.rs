@@ -1,8 +1,9 @@
 //! NumPy's `.npz`: a zip archive of `.npy` files.
 
-use std::io::{Cursor, Read};
+use std::io::Read;
 
-use zip::ZipArchive;
+use flate2::bufread::DeflateDecoder;
+use rawzip::{CompressionMethod, ZipArchive, ZipFileHeaderRecord, ZipSliceArchive};
 
 use super::{npy, place_of};
 use crate::control::{Error, Result, ensure, invalid, limits};
@@ -16,32 +17,39 @@ fn damaged(error: impl std::fmt::Display) -> Error {
     invalid!("the zip archive cannot be read: {error}")
 }
 
-/// The name of a member, and at most so many of its bytes.
-fn member(
-    archive: &mut ZipArchive<Cursor<&[u8]>>,
-    index: usize,
+/// At most so many bytes of a member.
+fn content(
+    archive: &ZipSliceArchive<&[u8]>,
+    member: &ZipFileHeaderRecord,
     most: usize,
-) -> Result<(String, Vec<u8>)> {
-    let file = archive.by_index(index).map_err(damaged)?;
-    let (name, mut bytes) = (
-        String::from_utf8_lossy(file.name_raw()).into_owned(),
-        Vec::new(),
-    );
-    file.take(most as u64)
-        .read_to_end(&mut bytes)
-        .map_err(damaged)?;
-    Ok((name, bytes))
+) -> Result<Vec<u8>> {
+    if member.flags().is_encrypted() {
+        return Err(damaged("it needs a password"));
+    }
+    let entry = archive.get_entry(member.wayfinder()).map_err(damaged)?;
+    let unpacked: Box<dyn Read> = match member.compression_method() {
+        CompressionMethod::STORE => Box::new(entry.data()),
+        CompressionMethod::DEFLATE => Box::new(DeflateDecoder::new(entry.data())),
+        _ => return Err(damaged("its compression method is not supported")),
+    };
+    let mut bytes = Vec::new();
+    let mut reader = entry.verifying_reader(unpacked).take(most as u64);
+    reader.read_to_end(&mut bytes).map_err(damaged)?;
+    Ok(bytes)
 }
 
 pub fn read(bytes: &[u8], variable: Option<&str>) -> Result<Data> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut arrays = Vec::new();
-    for index in 0..archive.len() {
-        let (name, head) = member(&mut archive, index, HEADER_BYTES)?;
+    let archive = ZipArchive::from_slice(bytes).map_err(damaged)?;
+    let (mut members, mut arrays) = (archive.entries(), Vec::new());
+    while let Some(member) = members.next_entry().map_err(damaged)? {
+        let name = String::from_utf8_lossy(member.file_path().as_ref()).into_owned();
         if let Some(name) = name.strip_suffix(".npy") {
-            let shape =
-                npy::header(&mut head.as_slice()).map_or(Vec::new(), |own| own.shape().to_vec());
-            arrays.push((index, name.to_owned(), shape));
+            let head = content(&archive, &member, HEADER_BYTES)?;
+            let header = npy::header(&mut head.as_slice());
+            let shape = header.map_or(Vec::new(), |header| header.shape().to_vec());
+            // An archive that was added to may hold a name twice, and NumPy reads the later one.
+            arrays.retain(|(_, earlier, _)| earlier != name);
+            arrays.push((member, name.to_owned(), shape));
         }
     }
     ensure!(
@@ -58,7 +66,7 @@ pub fn read(bytes: &[u8], variable: Option<&str>) -> Result<Data> {
     } else {
         place_of(&variables, variable)?
     };
-    let (_, content) = member(&mut archive, arrays[place].0, limits::FILE_BYTES.max + 1)?;
-    limits::FILE_BYTES.check(content.len())?;
-    npy::read(&content)
+    let array = content(&archive, &arrays[place].0, limits::FILE_BYTES.max + 1)?;
+    limits::FILE_BYTES.check(array.len())?;
+    npy::read(&array)
 }

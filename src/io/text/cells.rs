@@ -1,5 +1,7 @@
 //! The cells of a line of text: which delimiter parts them, and which number each one spells.
 
+use csv_core::ReadFieldResult;
+
 use crate::control::{Control, Result, invalid};
 
 /// A space stands for any run of white space.
@@ -73,21 +75,33 @@ pub fn split(line: &str, delimiter: u8) -> Vec<String> {
     match delimiter {
         b' ' if !line.contains('"') => line.split_whitespace().map(clean).collect(),
         _ if !line.contains('"') => line.split(char::from(delimiter)).map(clean).collect(),
-        _ => {
-            let mut reader = csv::ReaderBuilder::new()
-                .has_headers(false)
-                .delimiter(delimiter)
-                .from_reader(line.as_bytes());
-            let record = reader
-                .records()
-                .next()
-                .and_then(std::result::Result::ok)
-                .unwrap_or_default();
-            record
-                .iter()
-                .filter(|cell| delimiter != b' ' || !cell.is_empty())
-                .map(clean)
-                .collect()
+        _ => quoted_cells(line, delimiter)
+            .iter()
+            .filter(|cell| delimiter != b' ' || !cell.is_empty())
+            .map(|cell| clean(cell))
+            .collect(),
+    }
+}
+
+/// The cells of one line, within whose quotes a delimiter is text.
+fn quoted_cells(line: &str, delimiter: u8) -> Vec<String> {
+    let mut reader = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
+    let (mut rest, mut cells) = (line.as_bytes(), Vec::new());
+    // Taking off quotes never lengthens a cell.
+    let (mut cell, mut length) = (vec![0; line.len() + 1], 0);
+    loop {
+        let (outcome, read, written) = reader.read_field(rest, &mut cell[length..]);
+        (rest, length) = (&rest[read..], length + written);
+        match outcome {
+            ReadFieldResult::InputEmpty => {}
+            ReadFieldResult::Field { record_end } => {
+                cells.push(String::from_utf8_lossy(&cell[..length]).into_owned());
+                length = 0;
+                if record_end {
+                    return cells;
+                }
+            }
+            ReadFieldResult::End | ReadFieldResult::OutputFull => return cells,
         }
     }
 }

@@ -5,7 +5,7 @@
 
 use super::{grid, json};
 use crate::algebra::graded;
-use crate::control::{Control, Result, bail, invalid};
+use crate::control::{Control, Result, bail};
 use crate::data::Data;
 use crate::io::options::LoadOptions;
 use crate::io::settings::{settings, with_setting};
@@ -141,16 +141,27 @@ pub fn write(data: &Data, delimiter: u8) -> Result<String> {
             defused_json(&json::document_without_signs(data))
         );
     }
-    let mut writer = csv::WriterBuilder::new()
+    let mut writer = csv_core::WriterBuilder::new()
         .delimiter(delimiter)
-        .flexible(true)
         .comment(Some(b'#'))
-        .from_writer(text.into_bytes());
-    cells(data)?
-        .try_for_each(|row| writer.write_record(row))
-        .map_err(|error| invalid!("{error}"))?;
-    let bytes = writer.into_inner().map_err(|error| invalid!("{error}"))?;
-    String::from_utf8(bytes).map_err(|error| invalid!("{error}"))
+        .build();
+    cells(data)?.for_each(|row| text += &line(&mut writer, &row));
+    Ok(text)
+}
+
+/// One row, with quotes round the cells that need them.
+fn line(writer: &mut csv_core::Writer, row: &[String]) -> String {
+    // At worst each byte is a quote, which is doubled; a cell also takes two quotes and a delimiter.
+    let room: usize = row.iter().map(|cell| 2 * cell.len() + 3).sum();
+    let (mut bytes, mut length) = (vec![0; room + 3], 0);
+    for (column, cell) in row.iter().enumerate() {
+        if column > 0 {
+            length += writer.delimiter(&mut bytes[length..]).1;
+        }
+        length += writer.field(cell.as_bytes(), &mut bytes[length..]).2;
+    }
+    length += writer.terminator(&mut bytes[length..]).1;
+    String::from_utf8_lossy(&bytes[..length]).into_owned()
 }
 
 /// The `# key: value` lines, even after a spreadsheet has quoted or padded them.
