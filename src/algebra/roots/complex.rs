@@ -1,10 +1,11 @@
 //! All roots of a square-free polynomial, found by the Ehrlich-Aberth iteration and then proved.
 
 use rayon::prelude::*;
-use rug::{Assign, Float};
+use rug::ops::Pow;
+use rug::{Assign, Float, Rational};
 
 use super::float::Complex64;
-use crate::algebra::{SurdPolynomial, Univariate};
+use crate::algebra::{IntegerPolynomial, SurdPolynomial, Univariate};
 use crate::control::{Control, Result};
 use crate::number::{Bound, Ring};
 
@@ -310,7 +311,71 @@ pub fn complex_roots(
     bits: u32,
     control: &Control,
 ) -> Result<Roots> {
-    let (zeros, polynomial) = polynomial.into().without_zero_roots();
+    let polynomial: SurdPolynomial = polynomial.into();
+    let Some((centre, offsets)) = about_far_cluster(&polynomial) else {
+        return roots_of(&polynomial, bits, control);
+    };
+    // Each offset is smaller than the root that it gives, and the sums are exact.
+    let placed = |offset: Float| {
+        let sum = offset.to_rational().unwrap_or_default() + &centre;
+        Float::with_val(sum.numer().significant_bits().max(64), sum)
+    };
+    let Roots { real, upper } = roots_of(&offsets, bits, control)?;
+    Ok(Roots {
+        real: real.into_iter().map(placed).collect(),
+        upper: upper
+            .into_iter()
+            .map(|z| Complex {
+                re: placed(z.re),
+                im: z.im,
+            })
+            .collect(),
+    })
+}
+
+/// The iteration closes in on a cluster only a bit at a time. So if all roots are near their mean, as those
+/// of a shape far from the origin are, this gives that mean and the polynomial of the offsets from it.
+fn about_far_cluster(polynomial: &SurdPolynomial) -> Option<(Rational, SurdPolynomial)> {
+    /// A cluster is far if its radius is this many bits below its distance.
+    const FAR_BITS: i32 = 8;
+    let degree = polynomial.degree();
+    let length = polynomial
+        .layers()
+        .iter()
+        .map(|layer| layer.part.norm_bits())
+        .max()?;
+    // The coefficients have `degree` times the bits that it takes to resolve the cluster.
+    let rounded = polynomial.to_floats(length.checked_div(degree as u32)? + 64);
+    let mean = -rounded.coefficient(degree - 1) / rounded.leading() / degree as u32;
+    // For such a cluster, the product of the roots is about the same power of their mean.
+    let product = rounded.coefficient(0) / rounded.leading() / (-mean.clone()).pow(degree as u32);
+    if degree < 2 || !product.is_finite() || (product - 1u32).abs() > 1e-3 {
+        return None;
+    }
+    let centre = mean.to_rational()?;
+    let (above, below) = (centre.numer(), centre.denom());
+    let scales = below.powers(degree);
+    let offsets = polynomial.map(|part| {
+        let terms = part.coefficients().iter().enumerate();
+        let cleared: IntegerPolynomial = terms
+            .map(|(power, c)| c.times(&scales[degree - power]))
+            .collect();
+        cleared.along(above, below)
+    });
+    // Fujiwara's bound on the offsets.
+    let (sizes, limit) = (offsets.to_floats(64), mean.get_exp()? - FAR_BITS);
+    let top = sizes.leading().get_exp()?;
+    let is_small = |power: usize| {
+        let exponent = sizes.coefficient(power).get_exp();
+        exponent.is_none_or(|exponent| {
+            i64::from(exponent - top) < i64::from(limit) * (degree - power) as i64
+        })
+    };
+    (0..degree).all(is_small).then_some((centre, offsets))
+}
+
+fn roots_of(polynomial: &SurdPolynomial, bits: u32, control: &Control) -> Result<Roots> {
+    let (zeros, polynomial) = polynomial.without_zero_roots();
     let coarse = polynomial.to_floats(64);
     let mut roots = starting_points(&coarse);
     warm_up(&coarse, &mut roots);
