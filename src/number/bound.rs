@@ -10,7 +10,7 @@ use rug::float::Round;
 
 use super::real::Real;
 
-/// mantissa * 2^exponent. The mantissa is in [1, 2) or is 0, so the derived order is the true one.
+/// mantissa * 2^exponent. The mantissa is in [1, 2), 0 or infinite, so the derived order is the true one.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub struct Bound {
     exponent: i64,
@@ -35,8 +35,11 @@ impl Bound {
         mantissa: 0.0,
     };
     pub const ONE: Self = Self::power_of_two(0);
-    /// Larger than any number that can be stored.
-    pub const INFINITE: Self = Self::power_of_two(EXTREME_EXPONENT);
+    /// No bound at all. It stays so under every operation but a product with zero.
+    pub const INFINITE: Self = Self {
+        exponent: i64::MAX / 2,
+        mantissa: f64::INFINITY,
+    };
 
     pub const fn power_of_two(exponent: i64) -> Self {
         Self {
@@ -49,6 +52,9 @@ impl Bound {
     fn scaled(value: f64, exponent: i64) -> Self {
         if value < f64::MIN_POSITIVE {
             return Self::ZERO;
+        }
+        if !value.is_finite() || exponent > Self::INFINITE.exponent / 2 {
+            return Self::INFINITE;
         }
         let bits = value.to_bits();
         let fraction = bits & ((1 << FRACTION_BITS) - 1);
@@ -297,6 +303,16 @@ mod tests {
         assert!(Bound::ZERO < tiny && tiny.to_float() > 0);
         assert!((Bound::ZERO * Bound::INFINITE).is_zero() && Bound::ZERO.sqrt().is_zero());
         assert!((Bound::ONE / Bound::ZERO).to_float().is_infinite());
+        let (none, tiny) = (Bound::INFINITE, Bound::power_of_two(-EXTREME_EXPONENT));
+        let still_none = [
+            none * tiny,
+            none / tiny.pow(2),
+            none / none,
+            none.sqrt(),
+            none.shifted(-EXTREME_EXPONENT),
+        ];
+        assert!(still_none.iter().all(|&bound| bound == none));
+        assert!(Bound::ONE / tiny.pow(9) < none);
         assert!(Bound::of(f64::NAN) == Bound::INFINITE && Bound::of(5e-324) > Bound::ZERO);
     }
 }

@@ -107,7 +107,10 @@ impl Terrain {
         // Far more than the few roundings below.
         const SHRINK: f64 = 1.0 - 1e-12;
         let axis = |Obstacle { place, error }: &Obstacle| {
-            (SHRINK * ((place - from).norm() + (place - to).norm()) - 2.0 * error) / (to - from)
+            let axis = (SHRINK * ((place - from).norm() + (place - to).norm()) - 2.0 * error)
+                / (to - from);
+            // `min` would pass over an obstacle whose place is not known.
+            if axis.is_nan() { 0.0 } else { axis }
         };
         self.obstacles
             .iter()

@@ -203,12 +203,9 @@ pub struct Balanced {
     column_shifts: Vec<i32>,
 }
 
-fn shifted(ball: &Real, shift: i32) -> Real {
-    Real {
-        mid: ball.mid.clone() >> shift,
-        radius: ball.radius.clone() >> shift,
-        ..*ball
-    }
+fn scale_down(ball: &mut Real, shift: i32) {
+    ball.mid >>= shift;
+    ball.radius >>= shift;
 }
 
 /// The exponent that brings a line of the matrix near 1. A line of mere noise is not blown up.
@@ -229,12 +226,11 @@ pub fn balance(matrix: &Grid<Real>) -> (Grid<Real>, Vec<i32>) {
             matrix
                 .row_mut(row)
                 .iter_mut()
-                .for_each(|entry| *entry = shifted(entry, shift));
+                .for_each(|entry| scale_down(entry, shift));
         }
         for (column, total) in column_shifts.iter_mut().enumerate() {
             let shift = exponent_of(matrix.iter_rows().map(|row| &row[column]));
-            (0..matrix.rows())
-                .for_each(|row| matrix[(row, column)] = shifted(&matrix[(row, column)], shift));
+            (0..matrix.rows()).for_each(|row| scale_down(&mut matrix[(row, column)], shift));
             *total += shift;
         }
     }
@@ -290,11 +286,11 @@ impl Balanced {
                 .column_shifts
                 .iter()
                 .map(|shift| shift - self.column_shifts[free]);
-            vector
-                .iter()
-                .zip(shifts)
-                .map(|(entry, shift)| Number::from_real(shifted(entry, shift)))
-                .collect()
+            let unscaled = |(mut entry, shift)| {
+                scale_down(&mut entry, shift);
+                Number::from_real(entry)
+            };
+            vector.into_iter().zip(shifts).map(unscaled).collect()
         };
         reduced
             .into_iter()

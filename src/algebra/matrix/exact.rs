@@ -7,7 +7,7 @@ use super::rank::proved_rank;
 use crate::algebra::{Grid, common_denominator};
 use crate::control::{Control, Result, invalid};
 use crate::number::Number;
-use crate::number::real::Real;
+use crate::number::real::{Real, bits_for};
 use crate::number::surd::Term;
 
 /// A basis of the null space of the matrix whose entries are `values[pattern[i, j]]`.
@@ -81,10 +81,20 @@ fn has_certain_rank(
     rank: usize,
     control: &Control,
 ) -> Result<bool> {
-    // Moment matrices lose a few bits a column.
-    let bits = 256 + 8 * pattern.columns() as u32;
-    let balls: Vec<Real> = values.iter().map(|value| value.ball(bits, 0)).collect();
-    Ok(proved_rank(&pattern.map(|&at| balls[at].clone()), rank, control)?.rank == rank)
+    // Moment matrices lose a few bits a column. Those of a shape far from the origin also lose about the
+    // length of their longest entry.
+    let usual = 256 + 8 * pattern.columns() as u32;
+    let longest = values
+        .iter()
+        .map(|value| value.storage_digits() / value.term_count() as f64)
+        .fold(0.0, f64::max);
+    for bits in [usual, usual + 2 * bits_for(longest as u32)] {
+        let balls: Vec<Real> = values.iter().map(|value| value.ball(bits, 0)).collect();
+        if proved_rank(&pattern.map(|&at| balls[at].clone()), rank, control)?.rank == rank {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Fraction-free Gauss-Jordan elimination (Bareiss), in which every division is exact.
@@ -95,7 +105,7 @@ fn eliminate(mut matrix: Grid<Number>, control: &Control) -> Result<Vec<Vec<Numb
         let is_unused = |row: &usize| pivots.iter().all(|pivot| pivot.0 != *row);
         let Some(row) = (0..matrix.rows())
             .filter(is_unused)
-            .find(|&row| !matrix[(row, column)].is_zero())
+            .find(|&row| !matrix[(row, column)].is_plain_zero())
         else {
             continue;
         };

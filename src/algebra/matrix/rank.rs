@@ -16,6 +16,8 @@ use crate::number::real::Real;
 
 /// Elimination keeps this many bits beyond the entries' own accuracy.
 const GUARD_BITS: u32 = 16;
+/// The annihilation matrix of a smooth curve has its rank in fewer rows than this for each column.
+const ROWS_A_COLUMN: usize = 2;
 
 /// Sizes are those of the matrix with its rows and columns scaled to like size.
 pub struct ProvedRank {
@@ -29,8 +31,11 @@ pub struct ProvedRank {
     pub norm: Bound,
 }
 
-/// Looks for a rank of at most `most`.
+/// Looks for a rank of at most `most`. An entry that is only an estimate may be anywhere, so with one no
+/// rank above 0 is proved.
 pub fn proved_rank(matrix: &Grid<Real>, most: usize, control: &Control) -> Result<ProvedRank> {
+    let has_estimate = matrix.entries().iter().any(|entry| entry.is_estimate);
+    let most = if has_estimate { 0 } else { most };
     let (matrix, _) = balance(matrix);
     let entries = || matrix.entries().iter();
     let radius = entries()
@@ -46,7 +51,33 @@ pub fn proved_rank(matrix: &Grid<Real>, most: usize, control: &Control) -> Resul
         .fold(f64::MANTISSA_DIGITS, u32::max);
     let accuracy = (norm.log2() - radius.log2()).clamp(0.0, stored.into()) as u32;
     let bits = (accuracy + GUARD_BITS).next_multiple_of(64) - 1;
-    let elimination = Elimination::new(&matrix, most, bits, control)?;
+    // Any rows will do for a minor, and those of a very tall matrix are mostly not needed.
+    let few_rows = ROWS_A_COLUMN * matrix.columns();
+    let among = |rows: usize| invertible_minor(&matrix, rows, most, bits, control);
+    let (rank, inverse_norm) = match (2 * few_rows < matrix.rows())
+        .then(|| among(few_rows))
+        .transpose()?
+    {
+        Some((rank, inverse_norm)) if rank == most => (rank, inverse_norm),
+        _ => among(matrix.rows())?,
+    };
+    Ok(ProvedRank {
+        rank,
+        inverse_norm,
+        radius,
+        norm,
+    })
+}
+
+/// The size of a minor within the first `rows` that is proved invertible, and a bound on its inverse's norm.
+fn invertible_minor(
+    matrix: &Grid<Real>,
+    rows: usize,
+    most: usize,
+    bits: u32,
+    control: &Control,
+) -> Result<(usize, Bound)> {
+    let elimination = Elimination::new(matrix, rows, most, bits, control)?;
 
     let minor = Grid::from_fn(elimination.size, elimination.size, |row, column| {
         &matrix[(elimination.rows[row].0, elimination.columns[column])]
@@ -66,13 +97,7 @@ pub fn proved_rank(matrix: &Grid<Real>, most: usize, control: &Control) -> Resul
             .sqrt()
     };
     // A^-1 = Y (X A Y)^-1 X, and the middle factor has norm at most 2.
-    let inverse_norm = (frobenius(&left) * frobenius(&right)).shifted(1);
-    Ok(ProvedRank {
-        rank,
-        inverse_norm,
-        radius,
-        norm,
-    })
+    Ok((rank, (frobenius(&left) * frobenius(&right)).shifted(1)))
 }
 
 /// Gaussian elimination with complete pivoting, on the midpoints.
@@ -86,13 +111,24 @@ struct Elimination {
 }
 
 impl Elimination {
-    fn new(matrix: &Grid<Real>, most: usize, bits: u32, control: &Control) -> Result<Self> {
+    fn new(
+        matrix: &Grid<Real>,
+        rows: usize,
+        most: usize,
+        bits: u32,
+        control: &Control,
+    ) -> Result<Self> {
         let midpoints = |row: &[Real]| {
             row.iter()
                 .map(|entry| Float::with_val(bits, &entry.mid))
                 .collect()
         };
-        let rows = matrix.iter_rows().map(midpoints).enumerate().collect();
+        let rows = matrix
+            .iter_rows()
+            .take(rows)
+            .map(midpoints)
+            .enumerate()
+            .collect();
         let mut own = Self {
             rows,
             columns: (0..matrix.columns()).collect(),
@@ -302,6 +338,17 @@ mod tests {
                 "{rank} for {inner}, {bits} bits"
             );
         }
+    }
+
+    #[test]
+    fn estimates_prove_nothing() {
+        let rank = |entry: Real| {
+            proved_rank(&Grid::filled(1, 1, entry), 1, &Control::default())
+                .unwrap()
+                .rank
+        };
+        let one = Real::nearest(1, 64, 10);
+        assert_eq!([rank(one.clone()), rank(one.as_estimate())], [1, 0]);
     }
 
     #[test]
