@@ -75,16 +75,24 @@ mod moments;
 
 mod theorem;
 
+// The layers up to here decide structure and prove things. scripts/test also compiles them alone, with
+// `--cfg exact_layers`, which takes away the tolerant `==`, `<` and `is_zero` of numbers.
+#[cfg(not(exact_layers))]
 mod recover;
 
+#[cfg(not(exact_layers))]
 mod experiment;
 
+#[cfg(not(exact_layers))]
 mod data;
 
+#[cfg(not(exact_layers))]
 mod io;
 
+#[cfg(not(exact_layers))]
 mod plot;
 
+#[cfg(not(exact_layers))]
 mod lang;
 
 #[cfg(feature = "jupyter")]
@@ -98,7 +106,9 @@ pub use algebra::{Matrix, Polynomial, Variable};
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use control::{Control, Error, Event, Result};
+#[cfg(not(exact_layers))]
 pub use data::{Data, Table};
+#[cfg(not(exact_layers))]
 pub use experiment::{
     Contender, RandomShape, Row, Study, random_shape, stability, stability_trials, threshold_psnr,
 };
@@ -106,6 +116,7 @@ pub use geometry::{Ellipse, psnr};
 #[cfg(feature = "io")]
 pub use io::{Gamma, GreyLevels, LoadOptions, Mask, load, save};
 pub use kernel::Kernel;
+#[cfg(not(exact_layers))]
 pub use lang::{
     Completions, Interrupter, Output, Place, ScriptError, ScriptValue, Session, Severity,
 };
@@ -115,7 +126,9 @@ pub use moments::{
 pub use num_bigint::BigInt;
 pub use num_rational::BigRational;
 pub use number::{Kind, Number};
+#[cfg(not(exact_layers))]
 pub use plot::{Figure, PlotOptions, Subject, plot};
+#[cfg(not(exact_layers))]
 pub use recover::{Method, Reconstruction, Recovery, Solver, Stage, Status, reconstruct};
 pub use sampling::{Levels, Precision, Samples, Sampling, noise, sample, snr};
 pub use shape::{Point, Shape};

@@ -165,6 +165,22 @@ def growth() -> None:
     spiky, smooth = ((f"[{star(5000, inner)}]", "polygon(v)") for inner in ["0.1", "10"])
     cost_ratio("Checking 5,000 vertices, spiky over smooth", spiky, smooth, "area(first) > 3")
 
+    near = "[x^4 + x*y + y^4 + x <= 1 + i/100 for i in 1..5]"
+    tiny = f"[translate(scale(s, 1e-60), 1, 1) for s in {near}]"
+    name, is_proved = "`verify` of a quartic of size 1e-60 at (1, 1), over size 1", "first.holds and first.proved"
+    cost_ratio(name, (tiny, "verify(v)"), (near, "verify(v)"), is_proved)
+    ovals = "[(4x^3 - 3x)^2 + (4y^3 - 3y)^2 <= 1/2]"
+    cost_ratio("`perimeter` of nine ovals, over `area`", (ovals, "perimeter(v)"), (ovals, "area(v)"), "first > 1/2")
+    ellipses = [
+        "(x - 1/5)^2/16 + 9(y - 1/3)^2",
+        "7(x + 1/2)^2 + y^2/15",
+        "(x + y)^2/30 + 3(x - y - 1)^2",
+        "4(x + y - 1/2)^2 + (x - y)^2/33",
+    ]
+    cut = f"[difference(disk(3), {' <= 1, '.join(ellipses)} <= 1)]"
+    name = "`components` of a disk less four ellipses, over `area`"
+    cost_ratio(name, (cut, "len(components(v))"), (cut, "area(v)"), "first > 8")
+
     singular = area("(x^2 + y^2 - 1)^8 <= x^3*y^5")
     is_sampled = "abs(sum(sample(items[0], b, half_width=2)) - first) < 1e-9"
     for name, curve in [("x^16 + y^16", "x^16 + y^16 <= 1"), ("a dense curve", "random_shape(16, half_width=2)")]:

@@ -35,6 +35,8 @@ pub fn resultant(
     if first.is_zero() || second.is_zero() {
         return Ok(Polynomial::default());
     }
+    check_degree_is_known(&first)?;
+    check_degree_is_known(&second)?;
     limits::POLYNOMIAL_DEGREE.check(degree_bound(&pair, [&first, &second]))?;
 
     let matrix = sylvester(&first, &second);
@@ -46,6 +48,16 @@ pub fn resultant(
     };
     let result = quick.map_or_else(|| determinant::of_polynomials(&matrix, control), Ok)?;
     Ok(result.in_kind(kind))
+}
+
+/// A resultant jumps where a leading coefficient reaches zero, so no narrow ball would hold it.
+fn check_degree_is_known(dense: &Univariate<Polynomial>) -> Result<()> {
+    let leading = dense.leading();
+    ensure!(
+        dense.degree() == 0 || !leading.numbers().all(Number::may_be_zero),
+        "the leading coefficient {leading} cannot be told from zero, so the degree is not known; try rationalize(p)"
+    );
+    Ok(())
 }
 
 /// The lesser of Bézout's bound and that of the rows of Sylvester's matrix.
@@ -78,7 +90,7 @@ fn by_subresultants(
     };
 
     let mut points = (0..=multiple.degree() as i64).map(Number::from);
-    let Some(point) = points.find(|point| !multiple.at(point).is_zero()) else {
+    let Some(point) = points.find(|point| !multiple.at(point).is_plain_zero()) else {
         return Ok(Some(Polynomial::default()));
     };
     let value_of = |entry: &Polynomial| {
@@ -109,6 +121,7 @@ pub fn discriminant(
         "a discriminant needs a polynomial of degree 1 or more in its indeterminate"
     );
 
+    check_degree_is_known(&dense)?;
     let is_rational = exact.numbers().all(Number::is_rational) && !exact.is_trigonometric();
     let quotient = match is_rational {
         true => resultant(&exact, &exact.derivative(variable), variable, control)?

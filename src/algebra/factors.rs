@@ -76,7 +76,7 @@ pub fn factor(polynomial: &Polynomial, control: &Control) -> Result<Vec<(Polynom
     }
     let mut factors = Vec::new();
     let mut leading_product = Number::from(1);
-    for (own, power) in planar.factors(control)? {
+    for (own, power) in planar.factors_as_written(control)? {
         let own = renaming.undo(&own.to_polynomial(), control)?.normalized();
         leading_product = &leading_product * &leading(&own).powers(power)[power];
         factors.push((own, power));
@@ -84,7 +84,7 @@ pub fn factor(polynomial: &Polynomial, control: &Control) -> Result<Vec<(Polynom
     factors.sort_by_cached_key(|(own, _)| (own.degree(), own.to_string()));
 
     let constant = leading(polynomial).divide(&leading_product, control)?;
-    if constant != 1.into() {
+    if !constant.is_same(&1.into()) {
         factors.insert(0, (constant.into(), 1));
     }
     Ok(factors)

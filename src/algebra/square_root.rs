@@ -57,7 +57,7 @@ fn denested(square: &Number, levels: u32, control: &Control) -> Option<Number> {
     let root = |value: Number| denested(&value, levels - 1, control);
     let n = root(a.times(&a).minus(&b.times(&b)))?;
     let (larger, smaller) = (root(a.plus(&n).over(2))?, root(a.minus(&n).over(2))?);
-    Some(larger.plus(&smaller.times_int(b.sign() as i64)))
+    Some(larger.plus(&smaller.times_int(b.sign()? as i64)))
 }
 
 /// A root of either sign, one power of pi at a time as in long division.

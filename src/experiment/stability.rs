@@ -11,7 +11,7 @@ use super::matrix_noise::MatrixNoise;
 use super::{median, threshold_psnr};
 use crate::algebra::matrix::float::singular;
 use crate::control::{Control, Error, Event, Result, ensure, invalid, limits};
-use crate::geometry::{Boundary, psnr};
+use crate::geometry::{Boundary, Views, psnr};
 use crate::kernel::Kernel;
 use crate::number::{Number, Ring};
 use crate::recover::{Equations, Method, Problem, Recovery, Solver, reconstruct};
@@ -304,7 +304,7 @@ pub(crate) fn run_trials(
     let degree = match (study.degree, shape.polynomial()) {
         (Some(degree), _) => degree,
         (None, Some(polynomial)) => polynomial.degree(),
-        (None, None) => Boundary::of(shape, control)?.degree(),
+        (None, None) => Boundary::of(&Views::new(shape), control)?.degree(),
     };
     ensure!(degree > 0, "the degree must be at least 1");
     limits::SHAPE_DEGREE.check(degree)?;

@@ -4,6 +4,7 @@ use rug::Rational;
 
 use super::decomposition::Edges;
 use super::solid::{Carrier, Solid, are_rational};
+use super::views::Views;
 use crate::algebra::matrix::rank::proved_rank;
 use crate::algebra::{Grid, Polynomial, SurdBivariate, graded};
 use crate::control::{Control, Error, Result, limits};
@@ -24,23 +25,18 @@ pub struct Boundary {
 }
 
 /// The edges over x, and if any carrier is vertical, over y too.
-struct Views {
-    edges: Vec<Edges>,
+struct FramedEdges<'a> {
+    edges: Vec<&'a Edges>,
     /// The image plane, if the whole shape is inside it.
     plane: Option<Number>,
 }
 
-impl Views {
-    fn new(shape: &Shape, control: &Control) -> Result<Self> {
-        let (first, escapes) = Edges::new(Solid::new(shape, control)?, control)?;
-        let mut edges = vec![first];
-        if edges[0]
-            .decomposition
-            .curves
-            .iter()
-            .any(|curve| curve.carrier.polynomial.degree() == 0)
-        {
-            edges.push(Edges::new(edges[0].solid.transposed(), control)?.0);
+impl<'a> FramedEdges<'a> {
+    fn new(views: &'a Views, control: &Control) -> Result<Self> {
+        let mut edges = vec![views.over_x(control)?];
+        let mut curves = edges[0].decomposition.curves.iter();
+        if curves.any(|curve| curve.carrier.polynomial.degree() == 0) {
+            edges.push(views.over_y(control)?);
         }
         let fits = |half: &Number| {
             edges.iter().all(|view| {
@@ -48,7 +44,10 @@ impl Views {
                     .all(|(strip, _)| is_within(&view.decomposition.strips[strip].x, half))
             })
         };
-        let plane = shape.half_width().filter(|half| !escapes && fits(half));
+        let plane = views
+            .shape
+            .half_width()
+            .filter(|half| !edges[0].escapes && fits(half));
         Ok(Self { edges, plane })
     }
 
@@ -67,15 +66,19 @@ impl Views {
 }
 
 fn is_within(coordinate: &Rational, half_width: &Number) -> bool {
-    Number::from_gmp(coordinate).abs() < half_width.nominal()
+    Number::from_gmp(coordinate)
+        .abs()
+        .nominal_order(half_width)
+        .is_lt()
 }
 
-/// Leaves out the line of a side whose length cannot be told from zero.
+/// That is decided for exact curves. With reals, which never give a proof, curves that may be one count as
+/// one, and the line of a side that may have no length is left out.
 fn push_distinct(factors: &mut Vec<Polynomial>, factor: Polynomial) {
     if factor.chopped().degree() > 0
         && !factors
             .iter()
-            .any(|known| known.is_proportional_to(&factor))
+            .any(|known| known.may_be_proportional_to(&factor))
     {
         factors.push(factor);
     }
@@ -135,12 +138,12 @@ fn true_polynomial(
 }
 
 impl Boundary {
-    pub fn of(shape: &Shape, control: &Control) -> Result<Self> {
-        match shape.region() {
+    pub fn of(views: &Views, control: &Control) -> Result<Self> {
+        match views.shape.region() {
             Region::Polygon(vertices) => {
                 limits::POLYNOMIAL_DEGREE.check(vertices.len())?;
                 // Sides that touch may run back along each other, as a bridge to a hole does.
-                if !sides_touch(vertices, control)? {
+                if views.shape.is_simple() && !sides_touch(vertices, control)? {
                     let exact = made_exact(vertices);
                     let lines = sides(&exact).map(|(a, b)| line_through(a, b).normalized());
                     return Ok(Self::of_curves(lines));
@@ -156,7 +159,7 @@ impl Boundary {
             | Region::Combination(..)
             | Region::Clip(..) => {}
         }
-        Self::of_edges(shape, control)
+        Self::of_edges(views, control)
     }
 
     fn of_curves(curves: impl IntoIterator<Item = Polynomial>) -> Self {
@@ -167,9 +170,9 @@ impl Boundary {
         boundary
     }
 
-    fn of_edges(shape: &Shape, control: &Control) -> Result<Self> {
+    fn of_edges(views: &Views, control: &Control) -> Result<Self> {
         let mut boundary = Self::default();
-        let views = Views::new(shape, control)?;
+        let views = FramedEdges::new(views, control)?;
         for (axis, view) in views.edges.iter().enumerate() {
             for (index, curve) in view.decomposition.curves.iter().enumerate() {
                 let carrier = &curve.carrier;
@@ -224,10 +227,10 @@ impl Boundary {
 
     /// Three points on every arc of the boundary of a bounded shape, to `digits` digits. They sit
     /// at odd fractions of each strip, so that no simple curve passes through them by chance.
-    pub fn points(shape: &Shape, digits: u32, control: &Control) -> Result<Vec<Point>> {
+    pub fn points(views: &Views, digits: u32, control: &Control) -> Result<Vec<Point>> {
         const FRACTIONS: [(u32, u32); 3] = [(2137, 9973), (5419, 9973), (8761, 9973)];
         let fractions = FRACTIONS.map(Rational::from);
-        let views = Views::new(shape, control)?;
+        let views = FramedEdges::new(views, control)?;
 
         let mut points = Vec::new();
         for (axis, view) in views.edges.iter().enumerate() {
@@ -251,13 +254,13 @@ impl Boundary {
 
     /// Whether it is proved that only its multiples vanish on the whole boundary of a bounded shape.
     /// A factor such as x^3 - 2 splits over the reals, and then only some of its parts may be edges.
-    pub fn is_minimal(&self, shape: &Shape, control: &Control) -> Result<bool> {
+    pub fn is_minimal(&self, views: &Views, control: &Control) -> Result<bool> {
         // Lines do not split, and nor does the equation of a parametrised curve.
         let are_lines = self.factors.iter().all(|factor| factor.degree() == 1);
-        if are_lines || matches!(shape.region(), Region::Loop(_) | Region::Path(_)) {
+        if are_lines || matches!(views.shape.region(), Region::Loop(_) | Region::Path(_)) {
             return Ok(true);
         }
-        for (axis, view) in Views::new(shape, control)?.edges.iter().enumerate() {
+        for (axis, view) in FramedEdges::new(views, control)?.edges.iter().enumerate() {
             for (index, curve) in view.decomposition.curves.iter().enumerate() {
                 let is_seen_before = axis == 1 && curve.carrier.polynomial.degree_in_x() > 0;
                 if !is_seen_before && !needs_whole_degree(view, index, control)? {
@@ -335,34 +338,7 @@ impl Shape {
     /// find its equation.
     pub fn boundary(&self, control: &Control) -> Result<Polynomial> {
         self.exactly_or_enclosed(control.digits(), |shape| {
-            Boundary::of(shape, control)?.polynomial(shape.kind(), control)
+            Boundary::of(&Views::new(shape), control)?.polynomial(shape.kind(), control)
         })
-    }
-
-    /// The ranges of x and of y that the shape occupies; `None` if it is empty.
-    pub(crate) fn bounding_box(&self, control: &Control) -> Result<Option<[[f64; 2]; 2]>> {
-        self.exactly_or_enclosed(f64::DIGITS, |shape| {
-            shape.rough_edges(control)?.bounding_box(control)
-        })
-    }
-
-    /// About the same ranges, as rationals that tell a tiny shape's ends apart.
-    pub(crate) fn rough_extent(&self, control: &Control) -> Result<Option<[[Rational; 2]; 2]>> {
-        self.exactly_or_enclosed(control.digits(), |shape| {
-            shape.rough_edges(control)?.extent(control)
-        })
-    }
-
-    fn rough_edges(&self, control: &Control) -> Result<Edges> {
-        let solid = match self.region() {
-            // A loop is bounded and moves little with its coefficients, so rounding is harmless.
-            Region::Loop(path) => Solid::from_loop(&path.rounded(), control)?,
-            Region::Inequality(_)
-            | Region::Polygon(_)
-            | Region::Path(_)
-            | Region::Combination(..)
-            | Region::Clip(..) => Solid::new(self, control)?,
-        };
-        Edges::bounded(solid, control)
     }
 }

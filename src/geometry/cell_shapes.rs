@@ -8,38 +8,38 @@ use crate::control::{Control, Result};
 use crate::shape::Shape;
 
 /// The union of some cells, which must be bounded, and not none. It is exact unless it has to be cut
-/// at an x that no exact number gives; that cut is then a float.
+/// at an x that no exact number gives; that cut is then a real.
 pub fn shape_of_cells(
     arrangement: &Arrangement,
     cells: &[usize],
     control: &Control,
 ) -> Result<Shape> {
     let curves = &arrangement.curves;
-    let labelled = arrangement.labelled_points();
-    let mut points: Vec<_> = labelled
-        .map(|(point, cell)| (point, cells.contains(&cell)))
-        .collect();
+    let points = arrangement.labelled_points();
     if curves.iter().all(|curve| curve.degree() == 1) {
-        points.retain(|(_, is_wanted)| *is_wanted);
-        let inside: Vec<_> = points.into_iter().map(|(point, _)| point).collect();
+        let inside: Vec<_> = points
+            .filter(|(_, cell)| cells.contains(cell))
+            .map(|(point, _)| point)
+            .collect();
         return line_cells::polygons(curves, &inside, control);
     }
-
+    let label = |cell: usize| usize::from(cells.contains(&cell));
     let witnesses = |more: &[Polynomial]| {
-        let finer = decomposition_along(&[curves, more].concat(), control)?;
-        let labelled = |point| {
-            let is_wanted = cells.contains(&arrangement.cell_at(&point, control)?);
-            Ok((point, is_wanted))
-        };
+        let others = [&curves[1..], more].concat();
+        let finer = decomposition_along(&Shape::inequality(curves[0].clone())?, &others, control)?;
+        let labelled = |point| Ok((label(arrangement.cell_at(&point, control)?), point));
         slab_points(&finer).map(labelled).collect()
     };
-    separating(
+    let points = points.map(|(point, cell)| (label(cell), point)).collect();
+    let mut regions = separating(
         &arrangement.decomposition,
         curves,
         points,
+        &[1],
         witnesses,
         control,
-    )
+    )?;
+    Ok(regions.remove(0))
 }
 
 #[cfg(test)]

@@ -1,148 +1,171 @@
 //! The connected parts of a shape's inside.
 //!
 //! Over a strip, the shape is a fixed number of intervals. Two on either side of a cut are of one part if
-//! they overlap there, as in `arrangement`. So parts that only touch are separate.
+//! they overlap there, which `adjacency` decides. So parts that only touch are separate.
 
+use std::collections::btree_map::{BTreeMap, Entry};
+
+use rand::RngExt;
 use rug::Rational;
 
-use super::arrangement::{beside_cut, count_below, heights_within, overlaps, slab_points};
-use super::decomposition::{Branch, Decomposition, Strip};
+use super::adjacency::{connected_slabs, count_below};
+use super::arrangement::{decomposition_along, slab_points};
+use super::decomposition::{Decomposition, Edges, Strip};
 use super::sign_tree::{Witness, separating};
 use super::slivers::check_edges_are_apart;
-use super::solid::{RationalPoint, Solid};
-use crate::algebra::{Polynomial, Variable};
-use crate::control::{Control, Result};
-use crate::number::{Number, Ring};
+use super::solid::RationalPoint;
+use super::views::Views;
+use crate::algebra::{Polynomial, RealRoot, Variable};
+use crate::control::{Control, Result, ensure};
+use crate::number::{Number, Ring, seeded};
 use crate::shape::Shape;
+
+/// Reals are moved by up to this many times their error, since a trial in one direction is not the worst.
+const TRIAL_MARGIN: i64 = 16;
 
 /// From left to right, each as the shape's intersection with a region that holds that part alone.
 pub fn components(shape: &Shape, control: &Control) -> Result<Vec<Shape>> {
-    shape.exactly_or_enclosed(control.digits(), |decided| {
-        check_edges_are_apart(decided, control)?;
-        let parts = Parts::new(Solid::new(decided, control)?, control)?;
-        let points = parts.labelled(slab_points(&parts.decomposition))?;
-        let mut labels: Vec<usize> = points.iter().map(|(_, label)| *label).collect();
-        labels.sort_unstable();
-        labels.dedup();
+    Views::new(shape).exactly_or_enclosed(control.digits(), |views| {
+        check_edges_are_apart(views, control)?;
+        let parts = Parts::new(views.over_x(control)?, control)?;
+        let labels = parts.inside_labels();
+        check_count_is_steady(&views.shape, labels.len(), control)?;
         if labels.len() == 1 {
             return Ok(vec![shape.clone()]);
         }
 
-        let own_curves = parts
-            .decomposition
-            .curves
-            .iter()
-            .map(|own| own.carrier.polynomial.to_polynomial());
+        let decomposition = &parts.edges.decomposition;
+        let points = parts.labelled(slab_points(decomposition))?;
         let mut dividers = parts.lines_between(&points);
-        dividers.extend(own_curves.filter(|curve| curve.degree() > 1));
-        let component = |label: usize| {
-            let marked = |points: Vec<(RationalPoint, usize)>| -> Vec<Witness> {
-                points
-                    .into_iter()
-                    .map(|(point, own)| (point, own == label))
-                    .collect()
-            };
-            let witnesses = |curves: &[Polynomial]| {
-                let cut = |so_far: Shape, curve: &Polynomial| {
-                    so_far.intersection(&Shape::inequality(curve.clone())?)
-                };
-                let solid = Solid::new(&curves.iter().try_fold(decided.clone(), cut)?, control)?;
-                Ok(marked(parts.labelled(slab_points(&Decomposition::new(
-                    &solid, control,
-                )?))?))
-            };
-            let region = separating(
-                &parts.decomposition,
-                &dividers,
-                marked(points.clone()),
-                witnesses,
+        let curves = decomposition.curves.iter();
+        let curves = curves.map(|curve| curve.carrier.polynomial.to_polynomial());
+        dividers.extend(curves.filter(|curve| curve.degree() > 1));
+        let witnesses = |more: &[Polynomial]| {
+            parts.labelled(slab_points(&decomposition_along(
+                &views.shape,
+                more,
                 control,
-            )?;
-            shape.intersection(&region)
+            )?))
         };
-        let task = control.task("components", labels.len());
-        labels
-            .into_iter()
-            .map(|label| task.advance().and_then(|()| component(label)))
+        let regions = separating(
+            decomposition,
+            &dividers,
+            points,
+            &labels,
+            witnesses,
+            control,
+        )?;
+        regions
+            .iter()
+            .map(|region| shape.intersection(region))
             .collect()
     })
 }
 
+/// The parts of a shape with real data are those of its midpoints. Parts that touch there, or nearly, join
+/// when the numbers move one way and part when they move the other, and that is refused.
+fn check_count_is_steady(shape: &Shape, count: usize, control: &Control) -> Result<()> {
+    if shape.numbers().into_iter().all(Number::has_no_error) {
+        return Ok(());
+    }
+    for direction in [1, -1] {
+        let moved = |number: &Number| {
+            let Some(error) = number.error_estimate() else {
+                return number.clone();
+            };
+            // Equal numbers move alike, so that a vertex which two parts share stays shared.
+            let multiple =
+                seeded(number.to_f64().to_bits(), 0).random_range(-TRIAL_MARGIN..=TRIAL_MARGIN);
+            number
+                .nominal()
+                .plus(&error.nominal().times_int(direction * multiple))
+        };
+        let views = Views::new(&shape.with_numbers(&moved));
+        ensure!(
+            Parts::new(views.over_x(control)?, control)?
+                .inside_labels()
+                .len()
+                == count,
+            "within the error of the shape's numbers its parts may join or part; use exact numbers, or split \
+             the shape before turning it"
+        );
+    }
+    Ok(())
+}
+
 struct Parts<'a> {
-    solid: Solid,
-    decomposition: Decomposition,
-    /// For each strip, the part of each interval between its edges, from below. A part is numbered by its
-    /// first interval. The intervals outside the shape are numbered too, but never joined.
+    edges: &'a Edges,
+    /// For each strip, whether its lowest interval is inside.
+    starts_inside: Vec<bool>,
+    /// For each strip, the part of each interval between its edges, from below. The intervals outside the
+    /// shape have labels too, but are never joined.
     labels: Vec<Vec<usize>>,
     control: &'a Control,
 }
 
-/// The branches on a vertical line across which the colour changes, and whether it starts inside.
-fn edges_on(strip: Strip, solid: &Solid, control: &Control) -> Result<(Vec<Branch>, bool)> {
-    let is_inside = |y: &Rational| solid.contains(&[strip.x.clone(), y.clone()], control);
-    let colours: Vec<bool> = strip.heights.iter().map(is_inside).collect::<Result<_>>()?;
-    let marked = strip.branches.into_iter().zip(colours.windows(2));
-    let edges = marked
-        .filter(|(_, pair)| pair[0] != pair[1])
-        .map(|(branch, _)| branch);
-    Ok((edges.collect(), colours[0]))
-}
-
 impl<'a> Parts<'a> {
-    fn new(solid: Solid, control: &'a Control) -> Result<Self> {
-        let decomposition = Decomposition::new(&solid, control)?;
-        let jumps = Decomposition::jumps(&decomposition.colours(&solid, control)?);
-        let mut next = 0..;
-        let numbered = |jumps: &Vec<i8>| {
-            let edges = jumps.iter().filter(|&&jump| jump != 0).count();
-            next.by_ref().take(edges + 1).collect()
-        };
-        let mut labels: Vec<Vec<usize>> = jumps.iter().map(numbered).collect();
-
-        for cut in 0..decomposition.cuts.len() {
-            let (sides, neck) = beside_cut(&decomposition, cut, control)?;
-            let [left, right] = sides.map(|strip| edges_on(strip, &solid, control));
-            let ((left, left_starts), (right, right_starts)) = (left?, right?);
-            let [left, right] = [left, right].map(|edges| heights_within(edges, &neck));
-            for [first, second] in overlaps(&left, &right, &neck) {
-                if left_starts == (first % 2 == 0) && right_starts == (second % 2 == 0) {
-                    let pair = [labels[cut][first], labels[cut + 1][second]];
-                    let of_pair = labels
-                        .iter_mut()
-                        .flatten()
-                        .filter(|label| pair.contains(label));
-                    of_pair.for_each(|label| *label = pair[0].min(pair[1]));
-                }
-            }
-        }
-        Ok(Self {
-            solid,
-            decomposition,
-            labels,
+    fn new(edges: &'a Edges, control: &'a Control) -> Result<Self> {
+        let strips = edges.decomposition.strips.iter();
+        let lowest = strips.map(|strip| {
+            edges
+                .solid
+                .contains(&[strip.x.clone(), strip.heights[0].clone()], control)
+        });
+        let mut parts = Self {
+            edges,
+            starts_inside: lowest.collect::<Result<_>>()?,
+            labels: Vec::new(),
             control,
-        })
+        };
+        parts.labels = connected_slabs(
+            &edges.decomposition,
+            |strip| edges.in_strip(strip).collect(),
+            |cut, [left, right]| parts.is_inside(cut, left) && parts.is_inside(cut + 1, right),
+            control,
+        )?;
+        Ok(parts)
+    }
+
+    fn is_inside(&self, strip: usize, interval: usize) -> bool {
+        self.starts_inside[strip] == interval.is_multiple_of(2)
+    }
+
+    /// One for each part, from left to right.
+    fn inside_labels(&self) -> Vec<usize> {
+        let mut inside = Vec::new();
+        for (strip, labels) in self.labels.iter().enumerate() {
+            let intervals = labels.iter().enumerate();
+            inside.extend(
+                intervals
+                    .filter(|(at, _)| self.is_inside(strip, *at))
+                    .map(|(_, label)| label),
+            );
+        }
+        inside.sort_unstable();
+        inside.dedup();
+        inside
     }
 
     /// Those of the points that are inside, each with its part. They are on no curve and on no cut.
-    fn labelled(
-        &self,
-        points: impl Iterator<Item = RationalPoint>,
-    ) -> Result<Vec<(RationalPoint, usize)>> {
-        let Decomposition { cuts, curves, .. } = &self.decomposition;
+    fn labelled(&self, points: impl Iterator<Item = RationalPoint>) -> Result<Vec<Witness>> {
+        let Decomposition { cuts, curves, .. } = &self.edges.decomposition;
         let (points, control): (Vec<_>, _) = (points.collect(), self.control);
         let mut labelled = Vec::new();
         for column in points.chunk_by(|a, b| a[0] == b[0]) {
             let x = &column[0][0];
-            let strip = count_below(cuts.iter().map(|cut| &cut.x), x, control)?;
-            let (edges, starts_inside) = edges_on(
-                Strip::new(x.clone(), curves, control)?,
-                &self.solid,
-                control,
-            )?;
+            let strip = count_below(cuts.iter().map(|cut| &cut.x), x);
+            let (mut branches, mut heights) = (BTreeMap::new(), Vec::new());
+            for edge in self.edges.in_strip(strip) {
+                if let Entry::Vacant(place) = branches.entry(edge.curve) {
+                    let fibre = curves[edge.curve].carrier.polynomial.fibre(x).primitive();
+                    place.insert(RealRoot::all(fibre, control)?);
+                }
+                heights.push(branches[&edge.curve][edge.rank].clone());
+            }
             for point in column {
-                let interval = count_below(edges.iter().map(|edge| &edge.y), &point[1], control)?;
-                if starts_inside == (interval % 2 == 0) {
-                    labelled.push((point.clone(), self.labels[strip][interval]));
+                let interval = count_below(&heights, &point[1]);
+                if self.is_inside(strip, interval) {
+                    labelled.push((self.labels[strip][interval], point.clone()));
                 }
             }
         }
@@ -151,12 +174,12 @@ impl<'a> Parts<'a> {
 
     /// The simplest dividers: a vertical line in each empty strip, and a level one through each point of a
     /// gap that has different parts below and above it.
-    fn lines_between(&self, inside: &[(RationalPoint, usize)]) -> Vec<Polynomial> {
+    fn lines_between(&self, inside: &[Witness]) -> Vec<Polynomial> {
         let line = |axis: Variable, at: &Rational| {
             Polynomial::from(axis).minus(&Number::from_gmp(at).into())
         };
-        let strips = self.decomposition.strips.iter();
-        let is_empty = |strip: &&Strip| inside.iter().all(|(point, _)| point[0] != strip.x);
+        let strips = self.edges.decomposition.strips.iter();
+        let is_empty = |strip: &&Strip| inside.iter().all(|(_, point)| point[0] != strip.x);
         let vertical = strips
             .clone()
             .filter(is_empty)
@@ -164,7 +187,7 @@ impl<'a> Parts<'a> {
 
         let mut levels: Vec<&Rational> = Vec::new();
         for pair in inside.windows(2) {
-            let [([x, low], first), ([next_x, high], second)] = pair else {
+            let [(first, [x, low]), (second, [next_x, high])] = pair else {
                 continue;
             };
             if x == next_x && first != second {

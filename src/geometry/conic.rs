@@ -10,10 +10,12 @@ pub struct Conic {
     pub centre: Point,
     /// The entries xx, xy and yy of S.
     pub spread: [Number; 3],
+    /// That of S. From its entries it would cancel, if they are balls.
+    pub determinant: Number,
 }
 
 impl Conic {
-    /// `None` unless `polynomial <= 0` is an ellipse with some area.
+    /// `None` unless `polynomial <= 0` is proved to be an ellipse with some area.
     pub fn of(polynomial: &Polynomial, control: &Control) -> Result<Option<Self>> {
         let half = |i, j| polynomial.coefficient(i, j).over(2);
         let (a, b, c) = (
@@ -37,8 +39,9 @@ impl Conic {
         let lowest = constant.plus(&d.times(&across)).plus(&e.times(&up));
         let depth = over_determinant(over_determinant(-&lowest)?)?;
         let centre = [over_determinant(across)?, over_determinant(up)?];
-        Ok(depth.is_positive().then(|| Self {
+        Ok(lowest.is_negative().then(|| Self {
             centre,
+            determinant: depth.times(&depth).times(&determinant),
             spread: [&c * &depth, -&(&b * &depth), &a * &depth],
         }))
     }
@@ -69,14 +72,11 @@ impl Ellipse {
             &Control::default(),
         )
         .ok()??;
-        let [xx, xy, yy] = conic.spread.map(|entry| entry.to_f64());
+        let [xx, xy, yy] = conic.spread.each_ref().map(Number::to_f64);
         let longer = 0.5 * (xx + yy) + (0.5 * (xx - yy)).hypot(xy);
         Some(Self {
             center: conic.centre.map(|coordinate| coordinate.to_f64()),
-            axes: [
-                longer.sqrt(),
-                ((xx * yy - xy * xy) / longer).max(0.0).sqrt(),
-            ],
+            axes: [longer.sqrt(), (conic.determinant.to_f64() / longer).sqrt()],
             angle: 0.5 * (2.0 * xy).atan2(xx - yy).to_degrees(),
         })
     }

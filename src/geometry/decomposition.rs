@@ -8,7 +8,7 @@ use rug::Rational;
 use super::carriers::arranged;
 use super::solid::{Carrier, Solid};
 use crate::algebra::{RealRoot, SurdPolynomial};
-use crate::control::{Control, Result, ensure};
+use crate::control::{Control, Result};
 use crate::number::{Number, Ring};
 use crate::shape::Point;
 
@@ -192,11 +192,11 @@ impl Decomposition {
 
 impl Strip {
     pub fn new(x: Rational, curves: &[Curve], control: &Control) -> Result<Self> {
-        let (mut roots, near) = (Vec::new(), x.to_f64());
+        let mut roots = Vec::new();
         for (curve, Curve { carrier, .. }) in curves.iter().enumerate() {
-            // Spans end just outside a corner, where a line may cross others unnoticed; it is no
-            // edge there, so it is harmless even when it is merged with the branch that it meets.
-            if carrier.span[0] <= near && near <= carrier.span[1] {
+            // Within the spans of two curves, each of their meetings is a cut. So no two branches here
+            // are equal, and a curve that is left out carries no edge anywhere in the strip.
+            if carrier.spans(&x) {
                 let own = RealRoot::all(carrier.polynomial.fibre(&x).primitive(), control)?;
                 roots.extend(
                     own.into_iter()
@@ -222,33 +222,17 @@ impl Strip {
     }
 }
 
-/// The edge of a bounded solid, as branches of its decomposition.
+/// The edge of a solid, as branches of its decomposition.
 pub struct Edges {
     pub solid: Solid,
     pub decomposition: Decomposition,
     pub jumps: Jumps,
+    /// An outermost cell is inside.
+    pub escapes: bool,
 }
 
 impl Edges {
-    /// Fails for an unbounded solid.
-    pub fn bounded(solid: Solid, control: &Control) -> Result<Self> {
-        let (edges, mut escapes) = Self::new(solid, control)?;
-        let has_asymptote = edges.decomposition.curves.iter().any(|curve| {
-            let polynomial = &curve.carrier.polynomial;
-            polynomial.degree() > 0 && polynomial.leading().degree() > 0
-        });
-        if has_asymptote && !escapes {
-            escapes = Self::new(edges.solid.transposed(), control)?.1;
-        }
-        ensure!(
-            !escapes,
-            "the shape is unbounded; give it an image plane with clip(shape, half_width)"
-        );
-        Ok(edges)
-    }
-
-    /// Also tells whether an outermost cell is inside.
-    pub fn new(solid: Solid, control: &Control) -> Result<(Self, bool)> {
+    pub fn new(solid: Solid, control: &Control) -> Result<Self> {
         let decomposition = Decomposition::new(&solid, control)?;
         let colours = decomposition.colours(&solid, control)?;
         let sideways = [&colours[0], &colours[colours.len() - 1]]
@@ -258,63 +242,38 @@ impl Edges {
             || colours
                 .iter()
                 .any(|cells| cells[0] || cells[cells.len() - 1]);
-        Ok((
-            Self {
-                solid,
-                decomposition,
-                jumps: Decomposition::jumps(&colours),
-            },
+        Ok(Self {
+            solid,
+            decomposition,
+            jumps: Decomposition::jumps(&colours),
             escapes,
-        ))
+        })
+    }
+
+    /// The branches of one strip that are edges, from below.
+    pub fn in_strip(&self, strip: usize) -> impl Iterator<Item = &Branch> {
+        let branches = self.decomposition.strips[strip].branches.iter();
+        let marked = branches.zip(&self.jumps[strip]);
+        marked
+            .filter(|(_, jump)| **jump != 0)
+            .map(|(branch, _)| branch)
     }
 
     /// Every branch that is an edge, with the index of its strip.
     pub fn iter(&self) -> impl Iterator<Item = (usize, &Branch)> {
-        let strips = self
-            .decomposition
-            .strips
-            .iter()
-            .zip(&self.jumps)
-            .enumerate();
-        strips.flat_map(|(index, (strip, jumps))| {
-            strip
-                .branches
-                .iter()
-                .zip(jumps)
-                .filter(|(_, jump)| **jump != 0)
-                .map(move |(branch, _)| (index, branch))
-        })
+        (0..self.jumps.len())
+            .flat_map(|strip| self.in_strip(strip).map(move |branch| (strip, branch)))
     }
 
-    /// The least and greatest x, and y, of a bounded solid; `None` if it is empty.
-    fn extremes(&self, control: &Control) -> Result<Option<[[RealRoot; 2]; 2]>> {
-        let range = |edges: &Self| {
-            let (first, last) = (edges.iter().next()?.0, edges.iter().last()?.0);
-            Some([first - 1, last].map(|cut| edges.decomposition.cuts[cut].x.clone()))
-        };
-        let Some(across) = range(self) else {
-            return Ok(None);
-        };
-        let (turned, _) = Self::new(self.solid.transposed(), control)?;
-        Ok(range(&turned).map(|up| [across, up]))
+    /// The runs of a bounded solid, by curve and then from left to right.
+    pub fn runs(&self) -> Vec<Run> {
+        self.decomposition.runs(&self.jumps)
     }
 
-    /// Outer bounds on the ranges of x and of y that a bounded solid occupies, each within a
-    /// millionth of its range's width; `None` if the solid is empty.
-    pub fn extent(&self, control: &Control) -> Result<Option<[[Rational; 2]; 2]>> {
-        let bounds = |[mut least, mut greatest]: [RealRoot; 2]| {
-            let tolerance = greatest.low.minus(&least.high) / 1_000_000;
-            least.narrow_to(&tolerance);
-            greatest.narrow_to(&tolerance);
-            [least.low, greatest.high]
-        };
-        Ok(self.extremes(control)?.map(|ranges| ranges.map(bounds)))
-    }
-
-    /// The same ranges, to the precision of doubles.
-    pub fn bounding_box(&self, control: &Control) -> Result<Option<[[f64; 2]; 2]>> {
-        let rounded = |range: [RealRoot; 2]| range.map(|mut end| end.refine_to(64).to_f64());
-        Ok(self.extremes(control)?.map(|ranges| ranges.map(rounded)))
+    /// The least and the greatest x of a bounded solid; `None` if it is empty.
+    pub fn range(&self) -> Option<[RealRoot; 2]> {
+        let (first, last) = (self.iter().next()?.0, self.iter().last()?.0);
+        Some([first - 1, last].map(|cut| self.decomposition.cuts[cut].x.clone()))
     }
 
     /// The points of one edge at fractions, between 0 and 1, of the way across a bounded strip.

@@ -40,10 +40,10 @@ impl EllipseArcs {
     pub fn of(conic: &Conic, arcs: &[HalfArc], control: &Control) -> Result<Option<Self>> {
         let Conic {
             centre,
-            spread: [xx, xy, yy],
+            spread: [xx, xy, _],
+            determinant,
         } = conic;
-        let determinant = &(xx * yy) - &(xy * xy);
-        let Some((a, root)) = exact_sqrt(xx, control)?.zip(exact_sqrt(&determinant, control)?)
+        let Some((a, root)) = exact_sqrt(xx, control)?.zip(exact_sqrt(determinant, control)?)
         else {
             return Ok(None);
         };
@@ -106,7 +106,7 @@ fn exact_angle(ends: &[ArcEnd], rough: f64, control: &Control) -> Result<Option<
             return Ok(None);
         }
     }
-    Ok((cos == angle.cos(control)? && sin == angle.sin(control)?).then_some(angle))
+    Ok((cos.is_same(&angle.cos(control)?) && sin.is_same(&angle.sin(control)?)).then_some(angle))
 }
 
 fn exact_sqrt(value: &Number, control: &Control) -> Result<Option<Number>> {

@@ -48,7 +48,7 @@ pub fn is_surely_injective(path: &Loop, control: &Control) -> Result<bool> {
     let Some(points) = points.into_iter().collect::<Option<Vec<Point>>>() else {
         return Ok(false);
     };
-    let differ = |a: &Point, b: &Point| (0..2).any(|axis| !(&a[axis] - &b[axis]).is_zero());
+    let differ = |a: &Point, b: &Point| (0..2).any(|axis| !(&a[axis] - &b[axis]).may_be_zero());
     let is_new = |(index, a): (usize, &Point)| points[..index].iter().all(|b| differ(a, b));
     Ok(points.iter().enumerate().all(is_new))
 }

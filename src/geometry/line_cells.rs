@@ -8,7 +8,8 @@ use super::solid::RationalPoint;
 use crate::algebra::Polynomial;
 use crate::control::{Control, Result, invalid};
 use crate::number::{Number, Ring};
-use crate::shape::{Point, Shape, sides};
+use crate::shape::polygon::twice_area;
+use crate::shape::{Point, Shape, is_same_point};
 
 /// The union of the bounded cells that hold the points `inside`. The lines are exact and distinct.
 pub fn polygons(
@@ -48,7 +49,7 @@ pub fn polygons(
         .into_iter()
         .map(|own| (twice_area(&own), own))
         .collect();
-    loops.sort_by(|a, b| b.0.abs().to_f64().total_cmp(&a.0.abs().to_f64()));
+    loops.sort_by(|a, b| b.0.abs().nominal_order(&a.0.abs()));
     let mut shape: Option<Shape> = None;
     for (area, vertices) in loops {
         let polygon = Shape::polygon(&vertices, control)?;
@@ -73,7 +74,7 @@ fn crossings_along(
     let mut crossings = Vec::new();
     for [d, e, f] in others.iter().map(terms) {
         let determinant = a.times(&e).minus(&b.times(&d));
-        if !determinant.is_zero() {
+        if !determinant.is_plain_zero() {
             let x = b
                 .times(&f)
                 .minus(&c.times(&e))
@@ -85,8 +86,8 @@ fn crossings_along(
             crossings.push((b.times(&x).minus(&a.times(&y)), [x, y]));
         }
     }
-    crossings.sort_by(|first, second| first.0.minus(&second.0).sign());
-    crossings.dedup_by(|first, second| first.0 == second.0);
+    crossings.sort_by(|first, second| first.0.nominal_order(&second.0));
+    crossings.dedup_by(|first, second| first.0.is_same(&second.0));
     Ok(crossings.into_iter().map(|(_, point)| point).collect())
 }
 
@@ -95,13 +96,13 @@ fn chained(mut unused: Vec<[Point; 2]>) -> Vec<Vec<Point>> {
     let (mut loops, mut walk) = (Vec::new(), Vec::<Point>::new());
     while let Some(next) = unused
         .iter()
-        .position(|[from, _]| walk.last().is_none_or(|at| at == from))
+        .position(|[from, _]| walk.last().is_none_or(|at| is_same_point(at, from)))
     {
         let [from, to] = unused.swap_remove(next);
         if walk.is_empty() {
             walk.push(from);
         }
-        match walk.iter().position(|vertex| *vertex == to) {
+        match walk.iter().position(|vertex| is_same_point(vertex, &to)) {
             Some(0) => loops.push(std::mem::take(&mut walk)),
             Some(start) => {
                 loops.push(walk.split_off(start));
@@ -111,11 +112,4 @@ fn chained(mut unused: Vec<[Point; 2]>) -> Vec<Vec<Point>> {
         }
     }
     loops
-}
-
-fn twice_area(vertices: &[Point]) -> Number {
-    let cross = |(a, b): (&Point, &Point)| a[0].times(&b[1]).minus(&a[1].times(&b[0]));
-    sides(vertices)
-        .map(cross)
-        .fold(0.into(), |sum, term| sum.plus(&term))
 }

@@ -1,6 +1,7 @@
 //! Questions about a shape. Exactly: its decomposition into cells, its boundary and its outline.
 //! In doubles: its slices, and how far it is from another shape.
 
+mod adjacency;
 pub mod arrangement;
 mod boundary;
 mod carriers;
@@ -26,7 +27,10 @@ pub mod solid;
 mod strokes;
 mod tangents;
 #[cfg(test)]
+pub mod testing;
+#[cfg(test)]
 mod tests;
+mod views;
 
 pub(crate) use boundary::Boundary;
 pub use compare::psnr;
@@ -34,3 +38,4 @@ pub(crate) use compare::psnr_of_slicers;
 pub(crate) use conic::Conic;
 pub use conic::Ellipse;
 pub(crate) use decomposition::Edges;
+pub(crate) use views::{Views, outer_bounds};

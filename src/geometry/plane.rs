@@ -1,10 +1,21 @@
 //! The image plane that a shape gets when none is asked for.
 
+use super::Views;
 use crate::control::{Control, Error, Result};
 use crate::number::Number;
 use crate::shape::Shape;
 
 impl Shape {
+    /// The ranges of x and of y that the shape occupies, in doubles; `None` if it is empty.
+    pub(crate) fn bounding_box(&self, control: &Control) -> Result<Option<[[f64; 2]; 2]>> {
+        let extremes =
+            Views::new(self).exactly_or_enclosed(f64::DIGITS, |views| views.extremes(control))?;
+        Ok(
+            extremes
+                .map(|ranges| ranges.map(|ends| ends.map(|mut end| end.refine_to(64).to_f64()))),
+        )
+    }
+
     /// The largest |x| or |y| in the shape, to the precision of doubles; `None` if it is unbounded.
     pub(crate) fn reach(&self, control: &Control) -> Result<Option<Number>> {
         match self.bounding_box(control) {

@@ -5,20 +5,24 @@
 //! and the curves' derivatives in y. By Thom's lemma the signs of all those derivatives tell apart the
 //! slabs of a strip, so there always are enough.
 
+use std::collections::BTreeSet;
+
+use rug::Rational;
+
 use super::decomposition::{Cut, Decomposition};
-use super::solid::RationalPoint;
+use super::solid::{Carrier, RationalPoint};
 use crate::algebra::{Polynomial, SurdBivariate, Variable};
-use crate::control::{Control, Result, invalid};
-use crate::number::{Number, Ring};
+use crate::control::{Control, Result, ensure, invalid};
+use crate::number::{Kind, Number, Ring, digits_to_locate};
 use crate::shape::Shape;
 
-/// A point, and whether it is wanted.
-pub type Witness = (RationalPoint, bool);
+/// The label of a region, and a point of it.
+pub type Witness = (usize, RationalPoint);
 
 /// A point, by whether it is wanted and whether each candidate is at most zero there.
-struct SignedPoint {
+struct SignedPoint<'a> {
     is_wanted: bool,
-    is_below: Vec<bool>,
+    is_below: &'a [bool],
 }
 
 enum SignTree {
@@ -27,8 +31,8 @@ enum SignTree {
     Split(usize, Box<[SignTree; 2]>),
 }
 
-/// A shape that holds the wanted regions and none of the others. It is exact unless it has to be cut at an
-/// x that no exact number gives; that cut is then a float.
+/// For each of the `labels`, a shape that holds the regions with that label and none of the others. It is
+/// exact unless it has to be cut at an x that no exact number gives; that cut is then a real.
 ///
 /// The `preferred` polynomials are tried before the decomposition's separators. `witnesses` gives a point
 /// in each slab into which some more curves cut the regions: a tree is right everywhere once it is right
@@ -36,28 +40,147 @@ enum SignTree {
 pub fn separating(
     decomposition: &Decomposition,
     preferred: &[Polynomial],
-    mut points: Vec<Witness>,
+    points: Vec<Witness>,
+    labels: &[usize],
     witnesses: impl Fn(&[Polynomial]) -> Result<Vec<Witness>>,
     control: &Control,
-) -> Result<Shape> {
-    let (mut candidates, mut checked) = (preferred.to_vec(), Vec::new());
-    loop {
-        let signed = signs_at(&points, &candidates, control)?;
-        let tree = SignTree::grown(&signed.iter().collect::<Vec<_>>(), preferred.len());
-        if candidates.len() == preferred.len() && !signed.iter().all(|point| tree.decides(point)) {
-            candidates.extend(separators(decomposition, control)?);
-            continue;
+) -> Result<Vec<Shape>> {
+    let mut table = SignTable {
+        points,
+        candidates: preferred.to_vec(),
+        signs: BTreeSet::new(),
+    };
+    table.fill_from(0, control)?;
+    let is_curve = |candidate: &Polynomial| {
+        let candidate = SurdBivariate::from_polynomial(candidate).normalized();
+        let is_it = |carrier: &Carrier| {
+            carrier.is_unbounded() && carrier.polynomial.is_same_curve(&candidate)
+        };
+        decomposition
+            .curves
+            .iter()
+            .any(|curve| is_it(&curve.carrier))
+    };
+    // Sets of candidates whose slabs all have a witness. Those of the decomposition's own curves do.
+    let mut checked: Vec<BTreeSet<usize>> = vec![BTreeSet::new()];
+    let mut shapes: Vec<Option<Shape>> = vec![None; labels.len()];
+    let task = control.task("regions", labels.len());
+    while shapes.iter().any(Option::is_none) {
+        let (mut unchecked, mut needs_separators) = (BTreeSet::new(), false);
+        for (shape, &label) in shapes
+            .iter_mut()
+            .zip(labels)
+            .filter(|(shape, _)| shape.is_none())
+        {
+            let signed = table.signed_points(label);
+            let tree = SignTree::grown(&signed.iter().collect::<Vec<_>>(), preferred.len());
+            if !signed.iter().all(|point| tree.decides(point)) {
+                needs_separators = true;
+                continue;
+            }
+            let mut used = BTreeSet::new();
+            tree.add_candidates_to(&mut used);
+            used.retain(|&at| !is_curve(&table.candidates[at]));
+            if checked.iter().any(|known| used.is_subset(known)) {
+                *shape = Some(
+                    tree.shape(&table.candidates)?
+                        .ok_or_else(|| invalid!("no region was chosen"))?,
+                );
+                task.advance()?;
+            } else {
+                unchecked.extend(used);
+            }
         }
 
-        let known = checked.len();
-        tree.add_candidates_to(&mut checked);
-        if checked.len() == known {
-            return tree
-                .shape(&candidates)?
-                .ok_or_else(|| invalid!("no region was chosen"));
+        if needs_separators {
+            ensure!(
+                table.candidates.len() == preferred.len(),
+                "two regions are too close to tell apart by signs"
+            );
+            table.candidates.extend(separators(decomposition, control)?);
+            table.signs.clear();
+            table.fill_from(0, control)?;
+        } else if !unchecked.is_empty() {
+            let more: Vec<_> = unchecked
+                .iter()
+                .map(|&at| table.candidates[at].clone())
+                .collect();
+            let known = table.points.len();
+            table.points.extend(witnesses(&more)?);
+            table.fill_from(known, control)?;
+            checked.push(unchecked);
         }
-        let used: Vec<_> = checked.iter().map(|&at| candidates[at].clone()).collect();
-        points.extend(witnesses(&used)?);
+    }
+    Ok(shapes.into_iter().flatten().collect())
+}
+
+/// Most candidates are vertical lines, whose signs one comparison gives for a whole column of points.
+enum SignTest {
+    /// For x - c, with bounds on c.
+    LeftOf([Rational; 2]),
+    Curve(SurdBivariate),
+}
+
+impl SignTest {
+    fn of(candidate: &Polynomial, control: &Control) -> Result<Self> {
+        let Some(position) = Polynomial::from(Variable::X).minus(candidate).to_constant() else {
+            return Ok(Self::Curve(SurdBivariate::from_polynomial(candidate)));
+        };
+        let bounds = position.enclosure(control)?;
+        Ok(Self::LeftOf(bounds.map(|bound| {
+            bound.to_gmp().expect("an enclosure is rational")
+        })))
+    }
+}
+
+struct SignTable {
+    points: Vec<Witness>,
+    candidates: Vec<Polynomial>,
+    /// The distinct rows: a point's label, and whether each candidate is at most zero there.
+    signs: BTreeSet<(usize, Vec<bool>)>,
+}
+
+impl SignTable {
+    fn fill_from(&mut self, first: usize, control: &Control) -> Result<()> {
+        let test = |candidate| SignTest::of(candidate, control);
+        let tests: Vec<SignTest> = self.candidates.iter().map(test).collect::<Result<_>>()?;
+        'columns: for column in self.points[first..].chunk_by(|a, b| a.1[0] == b.1[0]) {
+            control.check()?;
+            let x = &column[0].1[0];
+            let (mut row, mut fibres) = (vec![false; tests.len()], Vec::new());
+            for (at, test) in tests.iter().enumerate() {
+                match test {
+                    SignTest::LeftOf([low, _]) if x <= low => row[at] = true,
+                    SignTest::LeftOf([_, high]) if x > high => {}
+                    // Within the error of a real cut, its midpoint may put a point on the wrong side.
+                    SignTest::LeftOf(_) if self.candidates[at].kind() == Kind::Real => {
+                        continue 'columns;
+                    }
+                    SignTest::LeftOf(_) => {
+                        row[at] = !self.candidates[at]
+                            .at(&[Number::from_gmp(x), 0.into()])
+                            .is_positive();
+                    }
+                    SignTest::Curve(curve) => fibres.push((at, curve.fibre(x))),
+                }
+            }
+            for (label, [_, y]) in column {
+                for (at, fibre) in &fibres {
+                    row[*at] = fibre.sign_at(y).is_le();
+                }
+                self.signs.insert((*label, row.clone()));
+            }
+        }
+        Ok(())
+    }
+
+    fn signed_points(&self, wanted: usize) -> Vec<SignedPoint<'_>> {
+        let rows = self.signs.iter();
+        rows.map(|(label, is_below)| SignedPoint {
+            is_wanted: *label == wanted,
+            is_below,
+        })
+        .collect()
     }
 }
 
@@ -79,38 +202,26 @@ fn separators(decomposition: &Decomposition, control: &Control) -> Result<Vec<Po
                 .map(|own| own.normalized()),
         );
     }
-    for cut in &decomposition.cuts {
-        all.push(vertical(cut_position(cut, control)?));
+    let mut positions = Vec::new();
+    for (cut, beside) in decomposition
+        .cuts
+        .iter()
+        .zip(decomposition.strips.windows(2))
+    {
+        positions.push(cut_position(cut, beside[1].x.minus(&beside[0].x), control)?);
     }
+    positions.sort_by_key(Number::kind);
+    all.extend(positions.into_iter().map(vertical));
     Ok(all)
 }
 
-/// A cut's x: exact if it can be, and else a float.
-fn cut_position(cut: &Cut, control: &Control) -> Result<Number> {
-    let rounded = || cut.x.clone().refine_to(64).to_f64().into();
-    Ok(cut.x.to_exact(control)?.unwrap_or_else(rounded))
-}
-
-fn signs_at(
-    points: &[Witness],
-    candidates: &[Polynomial],
-    control: &Control,
-) -> Result<Vec<SignedPoint>> {
-    let candidates: Vec<_> = candidates
-        .iter()
-        .map(SurdBivariate::from_polynomial)
-        .collect();
-    let signed = |(point, is_wanted): &Witness| SignedPoint {
-        is_wanted: *is_wanted,
-        is_below: candidates
-            .iter()
-            .map(|own| own.sign_at_point(point).is_le())
-            .collect(),
-    };
-    points
-        .iter()
-        .map(|point| control.check().map(|()| signed(point)))
-        .collect()
+/// A cut's x: exact if it can be, and else a real whose digits are counted from the width of its strips.
+fn cut_position(cut: &Cut, width: Rational, control: &Control) -> Result<Number> {
+    let digits = control.digits() + digits_to_locate(&cut.x.low, &width);
+    Ok(cut
+        .x
+        .to_exact(control)?
+        .unwrap_or_else(|| cut.x.clone().enclose(digits)))
 }
 
 /// The pairs of one wanted point and one that is not.
@@ -140,10 +251,7 @@ impl SignTree {
                     Box::new([below, above].map(|half| Self::grown(&half, preferred))),
                 )
             }
-            // Only the sliver beside a rounded cut can be left mixed, and it goes with the most.
-            None => {
-                Self::Leaf(2 * points.iter().filter(|point| point.is_wanted).count() > points.len())
-            }
+            None => Self::Leaf(points[0].is_wanted),
         }
     }
 
@@ -155,11 +263,9 @@ impl SignTree {
         }
     }
 
-    fn add_candidates_to(&self, used: &mut Vec<usize>) {
+    fn add_candidates_to(&self, used: &mut BTreeSet<usize>) {
         if let Self::Split(at, halves) = self {
-            if !used.contains(at) {
-                used.push(*at);
-            }
+            used.insert(*at);
             halves.iter().for_each(|half| half.add_candidates_to(used));
         }
     }

@@ -6,7 +6,9 @@ use super::solid::{Solid, are_rational};
 use crate::algebra::Polynomial;
 use crate::control::{Control, Error, Result, bail, limits};
 use crate::number::{Kind, Number, Ring};
-use crate::shape::polygon::{counter_clockwise, sides, sides_touch, true_corners};
+use crate::shape::polygon::{
+    counter_clockwise, is_counter_clockwise, sides, sides_touch, true_corners,
+};
 use crate::shape::{Loop, Point, Region, Shape, check_numbers, loops};
 
 impl Shape {
@@ -18,11 +20,19 @@ impl Shape {
         limits::VERTICES.check(points.len())?;
         check_numbers(points.iter().flatten())?;
         let vertices = true_corners(points)?;
-        if sides_touch(&vertices, control)? {
-            let is_exact = Kind::of(vertices.iter().flatten()) == Kind::Exact;
-            check_winding(&Solid::polygon(&vertices), "polygon", is_exact, control)?;
-        }
-        Ok(Self::new(Region::Polygon(counter_clockwise(vertices))))
+        let is_simple = if sides_touch(&vertices, control)? {
+            let numbers = || vertices.iter().flatten();
+            let is_exact = Kind::of(numbers()) == Kind::Exact;
+            let winds_once =
+                check_winding(&Solid::polygon(&vertices), "polygon", is_exact, control)?;
+            // That is about the midpoints of reals, and sides that touch there may cross in truth.
+            winds_once && numbers().all(Number::has_no_error)
+        } else {
+            true
+        };
+        let vertices = counter_clockwise(vertices);
+        let is_simple = is_simple && is_counter_clockwise(&vertices);
+        Ok(Self::outlined(Region::Polygon(vertices), is_simple))
     }
 
     /// The inside of a closed curve: polynomials in t on [0, 1], or in cos(t) and sin(t).
@@ -33,8 +43,8 @@ impl Shape {
     pub fn curve(x: &Polynomial, y: &Polynomial, control: &Control) -> Result<Self> {
         check_numbers(x.numbers().chain(y.numbers()))?;
         let path = Loop::new(x, y)?;
-        check_loop(&path, control)?;
-        Ok(Self::new(Region::Loop(path)))
+        let is_simple = check_loop(&path, control)?;
+        Ok(Self::outlined(Region::Loop(path), is_simple))
     }
 
     /// With its numbers rounded to doubles. Vertices that rounding cannot tell apart become one.
@@ -74,7 +84,8 @@ impl Shape {
     }
 }
 
-fn check_loop(path: &Loop, control: &Control) -> Result<()> {
+/// As `check_winding`. Reals are taken to stand for a curve that does not cross itself, if their midpoints do.
+fn check_loop(path: &Loop, control: &Control) -> Result<bool> {
     let check = |path: &Loop, is_exact: bool| {
         check_winding(
             &Solid::from_loop(path, control)?,
@@ -88,22 +99,24 @@ fn check_loop(path: &Loop, control: &Control) -> Result<()> {
         return check(path, is_exact);
     }
     if is_exact && is_surely_injective(path, control) == Ok(true) {
-        return Ok(());
+        return Ok(true);
     }
 
     // A plain crossing survives rounding, and is found far sooner there.
-    check(&path.rounded(), false)?;
+    let winds_once = check(&path.rounded(), false)?;
     match is_exact.then(|| check(path, true)) {
         // Its moments need no field, so a loop with too many square roots is not refused.
-        None | Some(Err(Error::Limit { .. })) => Ok(()),
+        Some(Err(Error::Limit { .. })) => Ok(true),
+        None => Ok(winds_once),
         Some(outcome) => outcome,
     }
 }
 
 /// Fails unless a polygon or loop goes once round its inside, always in the same sense.
 ///
-/// Rounding can open a cusp into a minute loop, so inexact data is forgiven minute cells.
-fn check_winding(solid: &Solid, noun: &str, is_exact: bool, control: &Control) -> Result<()> {
+/// Rounding can open a cusp into a minute loop, so inexact data is forgiven minute cells. The result is
+/// false if one was.
+fn check_winding(solid: &Solid, noun: &str, is_exact: bool, control: &Control) -> Result<bool> {
     const MINUTE: f64 = 1e-9;
     let decomposition = Decomposition::new(solid, control)?;
     let mut cells = Vec::new();
@@ -125,8 +138,9 @@ fn check_winding(solid: &Solid, noun: &str, is_exact: bool, control: &Control) -
     let Some(&(sense, thickest, _)) = cells.first() else {
         bail!("the {noun} encloses no area")
     };
-    for (winding, thickness, [x, y]) in cells {
-        if (is_exact || thickness > MINUTE * thickest) && (winding != sense || winding.abs() > 1) {
+    cells.retain(|&(winding, ..)| winding != sense || winding.abs() > 1);
+    for &(winding, thickness, [x, y]) in &cells {
+        if is_exact || thickness > MINUTE * thickest {
             let how = if winding.abs() > 1 {
                 format!("{} times", winding.abs())
             } else {
@@ -137,5 +151,5 @@ fn check_winding(solid: &Solid, noun: &str, is_exact: bool, control: &Control) -
             );
         }
     }
-    Ok(())
+    Ok(cells.is_empty())
 }

@@ -103,7 +103,11 @@ impl Slicer {
                 .odd_part(control)?
                 .to_polynomial();
         }
-        if view.centre.iter().any(|coordinate| !coordinate.is_zero()) {
+        if view
+            .centre
+            .iter()
+            .any(|coordinate| !coordinate.is_plain_zero())
+        {
             polynomial = polynomial.shift(&view.centre[0], &view.centre[1], control)?;
         }
         Ok(if polynomial.is_zero() {

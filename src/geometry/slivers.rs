@@ -5,28 +5,27 @@
 
 use rug::Float;
 
-use super::Edges;
-use super::solid::Solid;
+use super::decomposition::Edges;
+use super::views::Views;
 use crate::algebra::RealRoot;
 use crate::control::{Control, Result, ensure};
 use crate::number::real::bits_for;
 use crate::number::{Kind, Number};
-use crate::shape::Shape;
 
 /// The last digits of a number may be lost in the arithmetic that made it.
 const DOUBTFUL_DIGITS: u32 = 2;
 
 /// Fails if the data are inexact, and two edges run along each other within their rounding.
-pub fn check_edges_are_apart(shape: &Shape, control: &Control) -> Result<()> {
+pub fn check_edges_are_apart(views: &Views, control: &Control) -> Result<()> {
+    let shape = &views.shape;
     let digits = match shape.kind() {
         Kind::Exact => return Ok(()),
         Kind::Float => f64::DIGITS,
         Kind::Real => Number::shown_digits(shape.numbers()).unwrap_or(control.digits()),
     };
-    let solid = Solid::new(shape, control)?;
-    for view in [solid.transposed(), solid] {
+    for edges in [views.over_x(control)?, views.over_y(control)?] {
         ensure!(
-            !has_sliver(&Edges::new(view, control)?.0, digits),
+            !has_sliver(edges, digits),
             "two edges run along each other within the rounding of the shape's numbers, so it cannot be told \
              whether they are one; use exact numbers, or measure the shape before turning it"
         );

@@ -44,6 +44,7 @@ impl Solid {
     }
 
     fn inequality(polynomial: &Polynomial, control: &Control) -> Result<Self> {
+        let polynomial = &polynomial.floats_made_exact()?;
         let nominal = SurdBivariate::from_polynomial(polynomial);
         let has_real = polynomial.numbers().any(|c| c.kind() == Kind::Real);
 

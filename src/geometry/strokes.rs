@@ -19,7 +19,8 @@ pub type RationalPoint = [Rational; 2];
 #[derive(Debug, Clone)]
 pub struct Carrier {
     pub polynomial: SurdBivariate,
-    /// The range of x, widened outward, outside which it carries none.
+    /// A range of x outside which it carries none. Its ends are rounded outward, so it only saves work:
+    /// it may hold more than it needs to, and exact numbers are compared with it exactly.
     pub span: [f64; 2],
     /// The polynomial as the shape gives it, never transposed, where that is not rational. With
     /// real data, `polynomial` is a factor of its midpoint; otherwise it is a multiple.
@@ -36,6 +37,14 @@ impl Carrier {
             written,
             is_doubled: false,
         }
+    }
+
+    pub fn is_unbounded(&self) -> bool {
+        self.span == [f64::NEG_INFINITY, f64::INFINITY]
+    }
+
+    pub fn spans(&self, x: &Rational) -> bool {
+        *x >= self.span[0] && *x <= self.span[1]
     }
 
     pub fn transposed(&self) -> Self {
@@ -63,7 +72,7 @@ impl Side {
             line: SurdBivariate::from_polynomial(&line_through(&ends[0], &ends[1])),
             span: [a.min(b).next_down(), a.max(b).next_up()],
             written,
-            is_leftward: ends[1][0] < ends[0][0],
+            is_leftward: ends[1][0].nominal_order(&ends[0][0]).is_lt(),
             ends,
         }
     }
@@ -98,7 +107,11 @@ impl Side {
         let [from, to] = self.span;
         let passes = from.next_up().next_up() < near && near < to.next_down().next_down() || {
             let x = Number::from_gmp(&point[0]);
-            (self.ends[0][0] < x) != (self.ends[1][0] < x)
+            let [first, second] = self
+                .ends
+                .each_ref()
+                .map(|end| end[0].nominal_order(&x).is_lt());
+            first != second
         };
         let sense = if self.is_leftward { 1 } else { -1 };
         if passes && self.line.sign_at_point(point) as i32 == sense {

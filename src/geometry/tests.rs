@@ -121,7 +121,7 @@ fn points() -> impl Strategy<Value = RationalPoint> {
 fn edges_of(shape: &Shape) -> Edges {
     let control = Control::default();
     let solid = Solid::new(shape, &control).unwrap();
-    Edges::new(solid, &control).unwrap().0
+    Edges::new(solid, &control).unwrap()
 }
 
 /// The colour of the cell that holds the point. Far below a bounded shape is outside, and each
@@ -196,7 +196,7 @@ fn a_repeated_root_of_the_resultant_is_noticed() {
 #[test]
 fn the_extent_is_tight_around_a_tiny_distant_shape() {
     let shape = Shape::inequality(polynomial("(x - pi)^4 + (y - sqrt(2))^4 - 1/10^120")).unwrap();
-    let extent = edges_of(&shape)
+    let extent = super::Views::new(&shape)
         .extent(&Control::default())
         .unwrap()
         .unwrap();

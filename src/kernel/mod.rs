@@ -22,7 +22,8 @@ const GAUSSIAN_FLOOR: f64 = 1e-16;
 /// Narrower Gaussians would need hundreds of quadrature cells per sample.
 pub(crate) const NARROWEST_GAUSSIAN: f64 = 0.05;
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub(crate) enum KernelForm {
     Piecewise(Piecewise),
     Gaussian(Number),
@@ -43,6 +44,7 @@ struct Shared {
 #[derive(Debug, Clone)]
 pub struct Kernel(Arc<Shared>);
 
+#[cfg(not(exact_layers))]
 impl PartialEq for Kernel {
     fn eq(&self, other: &Self) -> bool {
         self.0.form == other.0.form
@@ -155,6 +157,16 @@ impl Kernel {
         Ok(Self::new(form, Some(format!("diff({self})"))))
     }
 
+    /// Whether doubles cannot tell the two apart, which is all that work in doubles asks.
+    pub(crate) fn is_same_in_doubles(&self, other: &Self) -> bool {
+        match (self.form(), other.form()) {
+            (KernelForm::Piecewise(a), KernelForm::Piecewise(b)) => a == b,
+            (KernelForm::Gaussian(a), KernelForm::Gaussian(b)) => a.to_f64() == b.to_f64(),
+            (KernelForm::UnknownGaussian, KernelForm::UnknownGaussian) => true,
+            _ => false,
+        }
+    }
+
     pub(crate) fn is_derivative(&self) -> bool {
         self.0
             .name
@@ -191,11 +203,10 @@ impl Kernel {
         // The width counts from the origin too: the grid must reach as far as the kernel does.
         limits::KERNEL_WIDTH.check_estimate(end.max(0.0) - start.min(0.0))?;
         let standard = Self::bspline(spline.degree())?;
-        let form = KernelForm::Piecewise(spline);
-        Ok(if standard.0.form == form {
+        Ok(if standard.spline() == Some(&spline) {
             standard
         } else {
-            Self::new(form, None)
+            Self::new(KernelForm::Piecewise(spline), None)
         })
     }
 

@@ -1,12 +1,13 @@
 //! Piecewise polynomials with rational knots, zero outside the first and last.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use rug::{Integer, Rational};
 
 use crate::algebra::{Polynomial, Univariate, Variable};
 use crate::control::{Control, Result, limits};
-use crate::number::{Number, Ring};
+use crate::number::{Number, Ring, hull};
 
 pub type Piece = Univariate<Rational>;
 
@@ -198,16 +199,21 @@ impl Piecewise {
                 .map(Number::from_gmp)
                 .at(&exact)
         };
-        let below = self
+        let order = |knot: &Rational| Number::from_gmp(knot).compare(&exact);
+        let surely_below = self
             .knots
-            .partition_point(|knot| Number::from_gmp(knot) < exact);
-        let through = self
+            .partition_point(|knot| order(knot).is_some_and(Ordering::is_lt));
+        let maybe_below = self
             .knots
-            .partition_point(|knot| Number::from_gmp(knot) <= exact);
-        let value = if below == through {
-            side(below)
-        } else {
-            (&side(below) + &side(through)).over(2)
+            .partition_point(|knot| order(knot).is_none_or(Ordering::is_le));
+        let sides: Vec<Number> = (surely_below..=maybe_below).map(side).collect();
+        let value = match (sides.as_slice(), x.as_real()) {
+            ([only], _) => only.clone(),
+            // Its error reaches over a knot, so any of these pieces may be the one.
+            (_, Some(real)) if order(&self.knots[surely_below]).is_none() => {
+                hull(&sides, real.digits)
+            }
+            _ => sides[0].plus(&sides[1]).over(2),
         };
         &value + &x.times_int(0)
     }

@@ -285,8 +285,8 @@ fn range(from: &Value, to: &Value) -> Result<Value> {
         .zip(to.as_number())
         .ok_or_else(|| unsupported(Operator::Range, from, to))?;
     let (from, length) = (
-        from.float_made_exact(),
-        &(&to.float_made_exact() - &from.float_made_exact()) + &1.into(),
+        from.as_count(),
+        &(&to.as_count() - &from.as_count()) + &1.into(),
     );
     ensure!(
         from.is_rational() && length.is_rational(),

@@ -11,7 +11,7 @@
 use crate::algebra::matrix::exact_nullspace;
 use crate::algebra::{Grid, Matrix, Polynomial, Variable, graded};
 use crate::control::{Control, Result, ensure, limits};
-use crate::geometry::Boundary;
+use crate::geometry::{Boundary, Views};
 use crate::number::{Kind, Number, Ring};
 use crate::shape::Shape;
 
@@ -20,7 +20,8 @@ use crate::shape::Shape;
 const EXTRA_ORDERS: usize = 4;
 
 /// All moments of a shape up to some order, as exact combinations of a few.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 #[non_exhaustive]
 pub struct MomentBasis {
     /// The exponents `[i, j]` of the moments that stay free: the earliest in graded order.
@@ -69,7 +70,7 @@ pub fn moment_basis(shape: &Shape, order: usize, control: &Control) -> Result<Mo
 
 /// Exact polynomials whose product vanishes on the whole edge, the frame of a clipped shape included.
 fn edge_factors(shape: &Shape, control: &Control) -> Result<Vec<Polynomial>> {
-    let boundary = Boundary::of(shape, control)?;
+    let boundary = Boundary::of(&Views::new(shape), control)?;
     let mut factors = boundary.factors.clone();
     for (variable, sides) in [Variable::X, Variable::Y]
         .into_iter()
@@ -154,7 +155,7 @@ impl MomentBasis {
         let (mut basis, mut columns) = (Vec::new(), Vec::new());
         for solution in solutions {
             let mut entries = graded::exponents(order).zip(solution);
-            let Some(((i, j), first)) = entries.find(|(_, entry)| !entry.is_zero()) else {
+            let Some(((i, j), first)) = entries.find(|(_, entry)| !entry.is_plain_zero()) else {
                 continue;
             };
 

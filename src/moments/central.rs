@@ -4,6 +4,7 @@ use super::of_shape::Asked;
 use super::{Moments, Relations, plain_moments_for, table};
 use crate::algebra::shifted_powers;
 use crate::control::{Control, Result, ensure};
+use crate::geometry::Views;
 use crate::number::{Number, Ring};
 use crate::shape::Shape;
 
@@ -15,9 +16,10 @@ pub fn central_moments(
     control: &Control,
 ) -> Result<Moments> {
     let asked = Asked::new(shape.kind(), digits, control);
+    let views = Views::new(shape);
     let centred = |digits: u32| {
         let plain = plain_moments_for(
-            shape,
+            &views,
             order.max(1),
             None,
             digits,

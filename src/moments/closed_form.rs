@@ -1,5 +1,7 @@
 //! Moments of the pieces of an outline, without rounding and without the annihilation relations.
 
+use std::cmp::Ordering;
+
 use rug::{Integer, Rational};
 
 use crate::algebra::shifted_powers;
@@ -8,8 +10,25 @@ use crate::control::{Control, Result, limits};
 use crate::geometry::Conic;
 use crate::geometry::ellipse_arcs::{ArcEnd, EllipseArcs};
 use crate::geometry::outline::{OutlinePiece, PolynomialArc};
-use crate::number::{Number, Ring, binomials};
+use crate::number::{Number, Ring, binomials, hull};
 use crate::shape::{Loop, Point, sides};
+
+/// For an outline that goes once round a shape, in either sense. Its integrals are the shape's moments or
+/// all their negatives, and the area tells which. If reals leave that open, both are enclosed.
+pub fn of_simple_outline(
+    piece: OutlinePiece,
+    order: usize,
+    control: &Control,
+) -> Result<Vec<Number>> {
+    let integrals = of_pieces(&[piece], order, control)?;
+    let digits = Number::shown_digits(&integrals).unwrap_or(control.digits());
+    let oriented = |value: &Number| match integrals[0].sign() {
+        Some(Ordering::Less) => -value,
+        Some(Ordering::Equal | Ordering::Greater) => value.clone(),
+        None => hull(&[value.clone(), -value], digits),
+    };
+    Ok(integrals.iter().map(oriented).collect())
+}
 
 /// In graded order.
 pub fn of_pieces(pieces: &[OutlinePiece], order: usize, control: &Control) -> Result<Vec<Number>> {
@@ -18,11 +37,7 @@ pub fn of_pieces(pieces: &[OutlinePiece], order: usize, control: &Control) -> Re
         let (own, sign) = match piece {
             OutlinePiece::Polygon(vertices) => (of_polygon(vertices, order, control)?, 1),
             OutlinePiece::Ellipse(conic, sign) => (of_ellipse(conic, order, control)?, *sign),
-            OutlinePiece::Loop(path, sign) => {
-                let own = of_loop(path, order, control)?;
-                let sense = if own[0].is_negative() { -1 } else { 1 };
-                (own, sign * sense)
-            }
+            OutlinePiece::Loop(path, sign) => (of_loop(path, order, control)?, *sign),
             OutlinePiece::EllipseArcs(arcs) => (of_ellipse_arcs(arcs, order, control)?, 1),
             OutlinePiece::Arc(arc) => (of_arc(arc, order, control)?, 1),
         };
@@ -107,6 +122,7 @@ fn of_ellipse(
     Conic {
         centre,
         spread: [xx, xy, yy],
+        determinant,
     }: &Conic,
     order: usize,
     control: &Control,
@@ -146,7 +162,7 @@ fn of_ellipse(
         }
         means = shifted;
     }
-    let area = &Number::pi() * &(&(xx * yy) - &(xy * xy)).sqrt_of_sum(control)?;
+    let area = &Number::pi() * &determinant.sqrt_of_sum(control)?;
     Ok(graded::exponents(order)
         .map(|at| &means[at] * &area)
         .collect())

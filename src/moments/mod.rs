@@ -7,6 +7,8 @@ mod noise_gain;
 mod of_samples;
 mod of_shape;
 mod perimeter;
+#[cfg(test)]
+mod tests;
 
 use crate::algebra::{Grid, Univariate, graded};
 use crate::control::{Control, Error, Result, invalid, limits};
@@ -27,7 +29,8 @@ pub(crate) use perimeter::perimeter;
 type MomentGrid = Grid<Option<Number>>;
 
 /// The integrals over a shape of `x^i y^j f(x) h(y)` for `i + j <= order`, where f h is the weight.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub struct Moments {
     order: usize,
     values: MomentGrid,
@@ -103,7 +106,7 @@ impl Moments {
     /// If the area is zero, or the order is 0.
     pub fn centroid(&self, control: &Control) -> Result<Point> {
         let area = self.get(0, 0)?;
-        crate::control::ensure!(!area.is_zero(), "a shape with no area has no centroid");
+        crate::control::ensure!(!area.may_be_zero(), "a shape with no area has no centroid");
         Ok([
             self.get(1, 0)?.divide(&area, control)?,
             self.get(0, 1)?.divide(&area, control)?,

@@ -14,7 +14,8 @@ use crate::weight::probe::Probe;
 use crate::weight::{Weight, design_weight};
 
 /// The standard deviation that white noise of unit variance on the samples gives M[order, 0].
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 #[non_exhaustive]
 pub struct NoiseGain {
     /// The power of x.

@@ -3,8 +3,7 @@
 use super::{Moments, closed_form, plain_order, sample_moments};
 use crate::algebra::{Polynomial, graded};
 use crate::control::{Control, Result, check_digits, invalid, limits};
-use crate::geometry::solid::Solid;
-use crate::geometry::{Edges, outline};
+use crate::geometry::{Views, outline};
 use crate::number::real::{Real, bits_for};
 use crate::number::{Kind, Number};
 use crate::quadrature::{Doubt, monomial_integrals};
@@ -34,9 +33,12 @@ pub fn moments(
     if let Some(samples) = samples_under_design(shape, weight, control)? {
         return sample_moments(&samples, order, weight, control);
     }
-    let asked = Asked::new(shape.kind(), digits, control);
+    let kind = shape.kind().max(weight.map_or(Kind::Exact, Weight::kind));
+    let asked = Asked::new(kind, digits, control);
+    let weight = weight.map(Weight::floats_made_exact);
+    let weight = weight.as_ref();
     let mut result = plain_moments_for(
-        shape,
+        &Views::new(shape),
         order,
         weight,
         asked.shown,
@@ -74,7 +76,12 @@ impl Asked {
 
     pub fn finish(&self, value: &Number) -> Result<Number> {
         match (value.kind(), self.digits) {
-            _ if self.is_float => Ok(if value.is_zero() { 0.0 } else { value.to_f64() }.into()),
+            _ if self.is_float => Ok(if value.may_be_zero() {
+                0.0
+            } else {
+                value.to_f64()
+            }
+            .into()),
             (Kind::Exact | Kind::Real, Some(_)) => value.to_real(self.shown),
             _ => Ok(with_digits_at_most(value, self.shown)),
         }
@@ -126,9 +133,10 @@ pub fn integral(
     );
     let asked = Asked::new(shape.kind().max(polynomial.kind()), digits, control);
     let exact = polynomial.floats_made_exact()?;
+    let views = Views::new(shape);
     let sum = |digits: u32| {
         let moments = plain_moments_for(
-            shape,
+            &views,
             exact.degree(),
             None,
             digits,
@@ -177,7 +185,7 @@ pub enum Relations {
 /// The plain moments from which those of this order and weight are made: exact if they can be, and
 /// otherwise to `digits`. Floats in the shape are taken exactly.
 pub fn plain_moments_for(
-    shape: &Shape,
+    views: &Views,
     order: usize,
     weight: Option<&Weight>,
     digits: u32,
@@ -185,7 +193,8 @@ pub fn plain_moments_for(
     control: &Control,
 ) -> Result<Moments> {
     let order = plain_order(order, weight)?;
-    let longest = shape
+    let longest = views
+        .shape
         .numbers()
         .into_iter()
         .map(|number| number.float_made_exact().storage_digits())
@@ -199,8 +208,8 @@ pub fn plain_moments_for(
             0
         };
     let control = control.with_working_digits(working);
-    let values = shape.exactly_or_enclosed(working, |shape| {
-        plain(shape, order, working, relations, &control)
+    let values = views.exactly_or_enclosed(working, |views| {
+        plain(views, order, working, relations, &control)
     })?;
     let shown = |value: &Number| with_digits_at_most(value, digits);
     Ok(Moments::plain(
@@ -210,27 +219,27 @@ pub fn plain_moments_for(
 }
 
 fn plain(
-    shape: &Shape,
+    views: &Views,
     order: usize,
     digits: u32,
     relations: Relations,
     control: &Control,
 ) -> Result<Vec<Number>> {
+    let shape = &views.shape;
     // A closed form carries the error of any reals through its own arithmetic.
     if let Some(piece) = outline::of_primitive(shape, control)? {
-        return closed_form::of_pieces(&[piece], order, control);
+        return closed_form::of_simple_outline(piece, order, control);
     }
 
     let doubt = Doubt::of(shape, control)?;
     let digits = Number::shown_digits(shape.numbers()).map_or(digits, |own| own.min(digits));
-    let edges = Edges::bounded(Solid::new(shape, control)?, control)?;
     let curve = match shape.region() {
         Region::Inequality(own) if relations == Relations::Allowed => Some(own),
         _ => None,
     };
-    let values = match outline::of_edges(&edges, control)? {
+    let values = match outline::of_edges(views, control)? {
         Some(pieces) => closed_form::of_pieces(&pieces, order, control)?,
-        None => monomial_integrals(&edges, curve, order, digits, control)?
+        None => monomial_integrals(views.bounded(control)?, curve, order, digits, control)?
             .into_iter()
             .map(Number::from_real)
             .collect(),

@@ -14,7 +14,7 @@ impl Number {
         }
         let cos = self.cos(control)?;
         ensure!(
-            !cos.is_zero(),
+            !cos.may_be_zero(),
             "the tangent has a pole at {self}, or too near it to tell"
         );
         self.sin(control)?.divide(&cos, control)
@@ -46,10 +46,12 @@ impl Number {
             return Ok(Self::pi().times_int(x.is_negative().into()));
         }
         ensure!(
-            !y.is_zero(),
+            !y.may_be_zero(),
             "the angle jumps on the negative x axis, and too few digits are known to tell the side"
         );
-        let upright = Self::pi().over(2).times_int(y.sign() as i64);
+        let upright = Self::pi()
+            .over(2)
+            .times_int(if y.is_negative() { -1 } else { 1 });
         Ok(&upright - &x.divide(y, control)?.atan(control)?)
     }
 
@@ -89,7 +91,7 @@ impl Number {
         if self.kind() == Kind::Exact {
             let steps = float(self.to_f64()) / std::f64::consts::PI * STEPS_IN_PI as f64;
             let guess = &Self::pi() * &Self::fraction(steps.round() as i64, STEPS_IN_PI);
-            if forward(&guess, control).is_ok_and(|value| value == *self) {
+            if forward(&guess, control).is_ok_and(|value| value.is_same(self)) {
                 return Ok(guess);
             }
         }

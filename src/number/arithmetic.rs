@@ -93,12 +93,14 @@ impl Sub for &Number {
     }
 }
 
+#[cfg(not(exact_layers))]
 impl PartialEq for Number {
     fn eq(&self, other: &Self) -> bool {
         self.partial_cmp(other) == Some(Ordering::Equal)
     }
 }
 
+#[cfg(not(exact_layers))]
 impl PartialOrd for Number {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         if let (Some(a), Some(b)) = (self.to_i64(), other.to_i64()) {
@@ -106,7 +108,7 @@ impl PartialOrd for Number {
         }
         match unify(self, other) {
             Pair::Rationals(a, b) => Some(a.cmp(&b)),
-            Pair::Surds(..) => Some((self - other).sign()),
+            Pair::Surds(..) => self.compare(other),
             Pair::Reals(a, b) => Some(a.compare(&b)),
             Pair::Floats(a, b) => a.partial_cmp(&b),
         }
@@ -132,7 +134,7 @@ impl Number {
 
     /// The quotient, unless the divisor may be zero or the result would change kind.
     pub(crate) fn divide_in_kind(&self, divisor: &Self) -> Option<Self> {
-        if divisor.is_zero() {
+        if divisor.may_be_zero() {
             return None;
         }
         match unify(self, divisor) {
@@ -184,7 +186,7 @@ impl Number {
         let product = (self * other).within_limits()?;
         let underflowed = product.as_real().is_some_and(|real| real.mid.is_zero());
         ensure!(
-            !underflowed || self.is_zero() || other.is_zero(),
+            !underflowed || self.may_be_zero() || other.may_be_zero(),
             "the result is too small to represent"
         );
         Ok(product)

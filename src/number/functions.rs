@@ -16,6 +16,9 @@ impl Number {
     /// # Errors
     /// If the result is not real, divides by zero, or would be past a limit.
     pub fn pow(&self, exponent: &Self, control: &Control) -> Result<Self> {
+        if exponent.is_estimate() && exponent.as_count().is_rational() {
+            return Ok(exponent.with_same_standing(self.pow(&exponent.as_count(), control)?));
+        }
         if let Some(power) = exponent.to_gmp()
             && let Some(result) = self.rational_power(&power, control)?
         {
@@ -64,7 +67,10 @@ impl Number {
 
     fn integer_power(&self, power: &Integer, control: &Control) -> Result<Self> {
         if self.kind() == Kind::Float {
-            ensure!(!(self.is_zero() && power.is_negative()), "division by zero");
+            ensure!(
+                !(self.is_plain_zero() && power.is_negative()),
+                "division by zero"
+            );
             return Ok(self.to_f64().powf(power.to_f64()).into());
         }
         if let Some(unit @ -1..=1) = self.to_i64().filter(|_| power.is_positive()) {
@@ -143,7 +149,7 @@ impl Number {
     /// Unless the number is certainly positive.
     pub fn log(&self, control: &Control) -> Result<Self> {
         ensure!(
-            self.is_plain_zero() || !self.is_zero(),
+            self.is_plain_zero() || !self.may_be_zero(),
             "the logarithm needs a positive number, and {self} cannot be told from zero"
         );
         ensure!(self.is_positive(), "the logarithm needs a positive number");
@@ -288,7 +294,7 @@ impl Number {
 
     /// Reads an integer that must fit a machine word.
     pub(crate) fn to_whole(&self) -> Result<i64> {
-        let exact = self.float_made_exact();
+        let exact = self.as_count();
         exact
             .to_i64()
             .ok_or_else(|| match exact.to_gmp().filter(Rational::is_integer) {

@@ -4,6 +4,7 @@ mod angles;
 mod arithmetic;
 mod big;
 mod bound;
+mod decision;
 mod double;
 mod elementary;
 mod enclosure;
@@ -22,7 +23,6 @@ pub mod testing;
 #[cfg(test)]
 mod tests;
 
-use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
@@ -33,9 +33,9 @@ use crate::control::{Result, check_digits, ensure};
 pub(crate) use bound::Bound;
 pub(crate) use double::Double;
 pub(crate) use lanes::{Fused, Lanes, vectorized};
-pub(crate) use order::sorted;
+pub(crate) use order::{hull, sorted};
 pub(crate) use random::{seed_of, seeded};
-pub(crate) use rationalize::parse_decimal;
+pub(crate) use rationalize::{digits_to_locate, parse_decimal, simplest_between};
 use real::{Real, bits_for, zero_radius};
 pub(crate) use ring::{Ring, binomials};
 use surd::{Surd, Term};
@@ -143,19 +143,9 @@ impl Number {
     }
 
     /// Zero for an exact number or a float; indistinguishable from zero for a real.
+    #[cfg_attr(exact_layers, deprecated = "say may_be_zero or is_plain_zero")]
     pub fn is_zero(&self) -> bool {
-        self.as_real()
-            .map_or(self.is_plain_zero(), |real| real.sign().is_none())
-    }
-
-    /// Zero with no uncertainty, so that dropping it loses nothing.
-    pub(crate) fn is_plain_zero(&self) -> bool {
-        match &self.0 {
-            Storage::Small(value) => *value == 0,
-            Storage::Float(value) => *value == 0.0,
-            Storage::Real(real) => real.mid.is_zero() && real.radius.is_zero(),
-            _ => false,
-        }
+        self.may_be_zero()
     }
 
     pub(crate) fn is_nan(&self) -> bool {
@@ -174,24 +164,6 @@ impl Number {
             _ => {}
         }
         Ok(())
-    }
-
-    /// The sign; a real that may be zero, and NaN, count as zero.
-    pub(crate) fn sign(&self) -> Ordering {
-        match &self.0 {
-            Storage::Small(value) => value.cmp(&0),
-            Storage::Rational(value) => value.numer().sign().cmp(&num_bigint::Sign::NoSign),
-            Storage::Float(value) => value.partial_cmp(&0.0).unwrap_or(Ordering::Equal),
-            _ => self.ball(32, 0).sign().unwrap_or(Ordering::Equal),
-        }
-    }
-
-    pub(crate) fn is_positive(&self) -> bool {
-        self.sign() == Ordering::Greater
-    }
-
-    pub(crate) fn is_negative(&self) -> bool {
-        self.sign() == Ordering::Less
     }
 
     pub(crate) fn fraction(numerator: i64, denominator: i64) -> Self {
@@ -276,6 +248,12 @@ impl Number {
     /// Whether this is a real whose error is not proved.
     pub(crate) fn is_estimate(&self) -> bool {
         self.as_real().is_some_and(|real| real.is_estimate)
+    }
+
+    /// A real with its radius no longer counted as proved. Any other number stays.
+    pub(crate) fn marked_as_estimate(&self) -> Self {
+        let marked = |real: &Real| Self::from_real(real.clone().as_estimate());
+        self.as_real().map_or_else(|| self.clone(), marked)
     }
 
     /// The fewest digits that any real among `numbers` shows.

@@ -1,16 +1,10 @@
-//! Sorting, where some reals may be too close to tell which is less.
-
-use std::cmp::Ordering;
+//! Sorting and hulls, where some reals may be too close to tell which is less.
 
 use rug::Float;
-use rug::float::OrdFloat;
 
-use super::real::Real;
+use super::real::{Real, bits_for};
 use super::{Kind, Number};
 use crate::control::{Result, ensure};
-
-/// Enough to tell a double from the exact number that it was rounded from.
-const KEY_BITS: u32 = 128;
 
 /// A number between two bounds.
 struct Bracketed {
@@ -52,22 +46,29 @@ pub fn sorted(numbers: Vec<Number>) -> Result<Vec<Number>> {
 
     // The place of one real is only as certain as the others are.
     if rests_on_estimate {
-        for number in &mut result {
-            if let Some(real) = number.as_real() {
-                *number = Number::from_real(real.clone().as_estimate());
-            }
-        }
+        result = result.iter().map(Number::marked_as_estimate).collect();
     }
     Ok(result)
 }
 
+/// A real of `digits` that holds all of some numbers, for when it cannot be told which is the true one.
+pub fn hull(candidates: &[Number], digits: u32) -> Number {
+    let balls = candidates
+        .iter()
+        .map(|number| number.ball(bits_for(digits), digits));
+    let joined = balls.reduce(|first, second| {
+        let ([first_low, first_high], [low, high]) = (first.ends(), second.ends());
+        Real {
+            is_estimate: first.is_estimate || second.is_estimate,
+            ..first.with_ends(&first_low.min(&low), &first_high.max(&high))
+        }
+    });
+    Number::from_real(joined.expect("there is a candidate"))
+}
+
 /// For numbers of which none is a real.
 fn sorted_points(mut numbers: Vec<Number>) -> Vec<Number> {
-    if Kind::of(&numbers) == Kind::Exact {
-        numbers.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
-    } else {
-        numbers.sort_by_cached_key(|number| OrdFloat::from(number.ball(KEY_BITS, 0).mid));
-    }
+    numbers.sort_by(Number::nominal_order);
     numbers
 }
 

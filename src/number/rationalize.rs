@@ -22,7 +22,7 @@ pub fn parse_decimal(text: &str) -> Result<(Rational, Rational)> {
 }
 
 /// The rational with the smallest denominator in [low, high], by continued fractions.
-fn simplest_between(mut low: Rational, mut high: Rational) -> Rational {
+pub fn simplest_between(mut low: Rational, mut high: Rational) -> Rational {
     if high.is_negative() {
         return -simplest_between(-high, -low);
     }
@@ -71,4 +71,10 @@ impl Number {
             mid + radius,
         )))
     }
+}
+
+/// About how many leading digits of a position are spent before it resolves something of this width.
+pub fn digits_to_locate(position: &Rational, width: &Rational) -> u32 {
+    let widths = Rational::from(position / width).abs().trunc();
+    (f64::from(widths.numer().significant_bits()) * std::f64::consts::LOG10_2).round() as u32
 }

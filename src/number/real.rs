@@ -191,6 +191,11 @@ impl Real {
         wider
     }
 
+    /// The whole number that rounding an estimate gave.
+    pub fn is_rounded_estimate(&self) -> bool {
+        self.is_estimate && self.radius.is_zero() && self.mid.is_integer()
+    }
+
     /// No number in the ball is larger than this in absolute value.
     pub fn upper_bound(&self) -> Float {
         let mut bound = magnitude(&self.mid);
@@ -266,6 +271,9 @@ impl fmt::Display for Real {
                 None if bound.is_zero() => write!(out, "0.0"),
                 None => write!(out, "nan"),
             };
+        }
+        if self.is_rounded_estimate() && decimal_ceiling(&self.mid) < Some(digits as i32) {
+            return write!(out, "{}.0", self.mid.to_integer().unwrap_or_default());
         }
         let (negative, text, point) = self.mid.to_sign_string_exp(10, Some(digits));
         let point = i64::from(point.unwrap_or(0));

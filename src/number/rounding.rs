@@ -8,7 +8,7 @@ use crate::control::{Control, Error, Result, invalid, limits};
 
 impl Number {
     /// The nearest multiple of 10^-places, halves away from zero. With no places the result is an
-    /// exact integer; otherwise a float stays a float, and a real stays a real, which holds both
+    /// integer, exact unless it comes from an estimate; otherwise a float stays a float, and a real stays a real, which holds both
     /// neighbours if it may lie on either side of a half.
     ///
     /// # Errors
@@ -47,7 +47,8 @@ impl Number {
             return Err(undecided(&format!("which way {self} rounds")));
         }
         if places <= 0 {
-            return Self::from_integer(least).divide(scale, control);
+            let whole = Self::from_integer(least).divide(scale, control)?;
+            return Ok(self.with_same_standing(whole));
         }
 
         let whole_digits = scaled.mid.clone().abs().log10().to_f64().floor() + 1.0;
@@ -69,12 +70,37 @@ impl Number {
         Ok(-&(-self).floor()?)
     }
 
+    /// An exact number that was decided from this one. If that is an estimate then so is the decision,
+    /// and it becomes a real that says so.
+    pub(super) fn with_same_standing(&self, decided: Self) -> Self {
+        match self.as_real().filter(|real| real.is_estimate) {
+            Some(real) if decided.kind() != Kind::Float => {
+                let bits = real
+                    .mid
+                    .prec()
+                    .max(bits_for(decided.storage_digits() as u32));
+                Self::from_real(decided.ball(bits, real.digits).as_estimate())
+            }
+            _ => decided,
+        }
+    }
+
+    /// As a count, an index or an exponent: a float is the rational that it is, and so is a rounded estimate.
+    pub(crate) fn as_count(&self) -> Self {
+        let is_whole = |real: &Real| real.is_rounded_estimate() && whole_bits(real).is_ok();
+        if self.as_real().is_some_and(is_whole) {
+            self.nominal()
+        } else {
+            self.float_made_exact()
+        }
+    }
+
     /// Whether it is exactly its nominal value, as a real that was never rounded is.
     pub(crate) fn has_no_error(&self) -> bool {
         self.as_real().is_none_or(|real| real.radius.is_zero())
     }
 
-    /// The largest integer that is not above the number.
+    /// The largest integer that is not above the number. It is exact, unless the number is an estimate.
     ///
     /// # Errors
     /// If the number is not finite, or is a real that may lie on either side of an integer.
@@ -88,7 +114,7 @@ impl Number {
             if least != most {
                 return Err(undecided(&format!("the integer part of {self}")));
             }
-            return Ok(Self::from_integer(least));
+            return Ok(self.with_same_standing(Self::from_integer(least)));
         }
 
         // The sign of an exact number is always decided, so any integer within 1 will do.

@@ -8,8 +8,7 @@
 use super::monomial_integrals;
 use crate::algebra::{Polynomial, Variable};
 use crate::control::{Control, Error, Result, invalid};
-use crate::geometry::Edges;
-use crate::geometry::solid::Solid;
+use crate::geometry::Views;
 use crate::number::real::Real;
 use crate::number::{Bound, Kind, Number, Ring};
 use crate::shape::path::Segment;
@@ -36,13 +35,14 @@ impl Doubt {
             .numbers()
             .iter()
             .any(|number| number.as_real().is_some_and(|real| real.is_estimate));
-        let hull = edges_of(&widest(shape)?, control).map_err(|error| match error {
-            Error::Invalid(_) if narrowest(shape).and_then(|own| edges_of(&own, control)).is_ok() => invalid!(
+        let extent_of = |exact: Shape| Views::new(&exact).extent(control);
+        let extent = extent_of(widest(shape)?).map_err(|error| match error {
+            Error::Invalid(_) if narrowest(shape).and_then(extent_of).is_ok() => invalid!(
                 "within the error of its data the shape may be unbounded; write the data exactly, or use clip(shape, half_width)"
             ),
             other => other,
         })?;
-        let Some(ranges) = hull.extent(control)? else {
+        let Some(ranges) = extent else {
             return Ok(Some(Self {
                 area: Bound::ZERO,
                 reach: [Bound::ZERO; 2],
@@ -81,10 +81,6 @@ fn has_reals<'a>(numbers: impl IntoIterator<Item = &'a Number>) -> bool {
     numbers
         .into_iter()
         .any(|number| number.kind() == Kind::Real)
-}
-
-fn edges_of(shape: &Shape, control: &Control) -> Result<Edges> {
-    Edges::bounded(Solid::new(shape, control)?, control)
 }
 
 fn size(number: &Number) -> Bound {
@@ -182,7 +178,7 @@ fn envelope(polynomial: &Polynomial, operation: Operation) -> Shape {
             )
         };
         let extreme = Polynomial::from_plane_terms(polynomial.plane_terms().map(moved));
-        if !extremes.contains(&extreme) {
+        if !extremes.iter().any(|known| known.minus(&extreme).is_zero()) {
             extremes.push(extreme);
         }
     }
@@ -235,7 +231,7 @@ impl Bands<'_> {
             self.frame.clone(),
         );
         let area = monomial_integrals(
-            &edges_of(&band, self.control)?,
+            Views::new(&band).bounded(self.control)?,
             None,
             0,
             1,

@@ -2,6 +2,8 @@
 
 use rug::{Float, Rational};
 
+use crate::algebra::RealRoot;
+use crate::algebra::roots::complex::Complex;
 use crate::control::Control;
 use crate::number::Bound;
 
@@ -19,6 +21,12 @@ impl Disc {
     }
 }
 
+/// Values of x: real ones, and of each conjugate pair the one above the axis.
+pub struct Places {
+    pub real: Vec<RealRoot>,
+    pub complex: Vec<Complex<Float>>,
+}
+
 /// A family of functions F(x, y), each analytic between its breaks. The other answers only steer
 /// the plan: the caller bounds the error itself, from the [`Nodes`].
 pub trait Integrand: Sync {
@@ -27,6 +35,11 @@ pub trait Integrand: Sync {
 
     /// The x, or the y, at which F changes from one formula to another. No panel spans one.
     fn breaks(&self, axis: usize) -> &[Rational];
+
+    /// Where F is singular along a curve, beside the places where the curve itself is.
+    fn singularities(&self, _curve: usize) -> Option<&Places> {
+        None
+    }
 
     /// The degree of a polynomial that is about as hard to integrate.
     fn degree(&self) -> usize;
@@ -59,6 +72,8 @@ pub struct Truncation {
 /// One panel. Its integral is about the sum, over nodes and edges, of weight * jump * F(x, y).
 /// A panel that is too thin to matter has no nodes, and only its `truncation`.
 pub struct Nodes {
+    /// Its place in the decomposition.
+    pub curve: usize,
     pub x: Vec<Float>,
     pub weights: Vec<Float>,
     /// For each edge, its jump and its y at every node.

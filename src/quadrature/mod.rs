@@ -11,6 +11,7 @@
 //! 5. `nodes` evaluates the panel, with every y enclosed by `fibre`.
 //!
 //! For one inequality, `reduction` then finds the higher moments from a few low ones.
+//! `lengths` uses the same nodes for an integrand that has no such bound, and so gives only an estimate.
 //!
 //! Steps 3 and 4 follow Bruin, Disney-Hogg and Gao, "Rigorous numerical integration of algebraic
 //! functions" (arXiv:2208.12377). Only the cost rests on estimates, and never the error bound.
@@ -19,6 +20,7 @@ mod doubt;
 mod fibre;
 mod integrand;
 mod layout;
+mod lengths;
 mod local;
 mod monodromy;
 mod monomials;
@@ -27,17 +29,18 @@ mod plan;
 mod reduction;
 mod rules;
 mod stretch;
-pub mod tanh_sinh;
 mod truncation;
 
 use rayon::prelude::*;
 
 use crate::control::{Control, Result};
 use crate::geometry::Edges;
+use crate::geometry::decomposition::Run;
 use crate::number::Bound;
 pub use doubt::Doubt;
 use integrand::Goal;
 pub use integrand::{Disc, Integrand, Nodes};
+pub use lengths::projected_length;
 pub use monomials::monomial_integrals;
 use plan::Plan;
 use rules::Rules;
@@ -48,19 +51,20 @@ const PANEL_SHARE_BITS: i64 = 5;
 /// Results wait to be merged in batches of this many stretches, which bounds their memory.
 const BATCH: usize = 512;
 
-/// Integrates along every edge, aiming at an error of 2^-bits times the integrand's typical size
+/// Integrates along some runs, which are in order, aiming at an error of 2^-bits times the integrand's typical size
 /// times the edges' width in x. The error that was reached comes with each panel's [`Nodes`].
 ///
 /// `visit` sees the panels on any thread; `merge` gets its results in a fixed order.
 pub fn integrate<R: Send>(
     edges: &Edges,
+    runs: &[Run],
     integrand: &dyn Integrand,
     bits: u32,
     control: &Control,
     visit: impl Fn(&Nodes) -> R + Sync,
     mut merge: impl FnMut(R),
 ) -> Result<()> {
-    let stretches = stretch::stretches(edges, integrand, bits, control)?;
+    let stretches = stretch::stretches(edges, runs, integrand, bits, control)?;
     let width: Bound = stretches.iter().map(|stretch| stretch.width).sum();
     let tolerance = width.shifted(-i64::from(bits) - PANEL_SHARE_BITS);
     let goal = Goal {

@@ -153,14 +153,22 @@ impl Monomials {
         let precision = bits + 32;
         let mut totals = vec![(Float::new(precision), Bound::ZERO); graded::count(self.order)];
         let visit = |nodes: &Nodes| (self.sums(nodes), self.errors(nodes));
-        integrate(edges, self, bits, control, visit, |(parts, errors)| {
-            for (at, (sum, error)) in totals.iter_mut().enumerate() {
-                if let Some(part) = parts.get(at) {
-                    *sum += part;
+        integrate(
+            edges,
+            &edges.runs(),
+            self,
+            bits,
+            control,
+            visit,
+            |(parts, errors)| {
+                for (at, (sum, error)) in totals.iter_mut().enumerate() {
+                    if let Some(part) = parts.get(at) {
+                        *sum += part;
+                    }
+                    *error += errors[at] + Bound::above(sum).shifted(-i64::from(precision));
                 }
-                *error += errors[at] + Bound::above(sum).shifted(-i64::from(precision));
-            }
-        })?;
+            },
+        )?;
 
         let finish = |((sum, error), (_, j)): (Enclosure, (usize, usize))| {
             let rounding = Bound::above(&sum).shifted(-i64::from(precision));

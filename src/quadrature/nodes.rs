@@ -21,6 +21,9 @@ use crate::number::Bound;
 /// Beyond the bits asked for: the rounding of a root is that of some hundreds of operations, and it
 /// grows near a branch point.
 const GUARD_BITS: u32 = 24;
+/// A panel's rates hold as far as (rho - 1)^2 / (4 rho) beyond its ends, which is over 2^-8 for the thinnest
+/// ellipse. An error below this keeps the nodes there, and makes a product of errors less than either.
+const LARGEST_PLACEMENT_ERROR: Bound = Bound::power_of_two(-10);
 
 /// Evaluates each panel of a plan, on all cores, and gives what `visit` makes of them in order.
 pub fn visit_panels<R: Send>(
@@ -51,6 +54,7 @@ pub fn visit_panels<R: Send>(
 /// A panel that is still to be filled with `count` nodes.
 fn without_nodes(plan: &Plan, panel: &BoundedPanel, count: usize) -> Nodes {
     Nodes {
+        curve: plan.stretch.run.curve,
         x: Vec::with_capacity(count),
         weights: Vec::with_capacity(count),
         edges: plan
@@ -114,18 +118,18 @@ fn nodes_of(
     {
         return Ok(None);
     }
-    add_placement_errors(&mut nodes, plan, panel, rule, site);
-    Ok(Some(nodes))
+    Ok(with_placement_errors(nodes, plan, panel, rule, site))
 }
 
 /// Allows for the error of the rule itself, of the stretch's ends, and of rounding u, x and the weights.
-fn add_placement_errors(
-    nodes: &mut Nodes,
+/// `None` if those are too large for the bounds to hold.
+fn with_placement_errors(
+    mut nodes: Nodes,
     plan: &Plan,
     panel: &BoundedPanel,
     rule: &PreciseRule,
     site: &Site,
-) {
+) -> Option<Nodes> {
     // u and s take six roundings, x two more, and a weight six; none matters more than once.
     let rounding = Bound::count(8).shifted(-i64::from(site.curve.bits()));
     let Panel { from, to } = panel.panel;
@@ -152,7 +156,11 @@ fn add_placement_errors(
     // weights add up to 2. Doubling covers the products of errors.
     let m = plan.exponent as usize;
     let relative = rule.error + rounding + length_error / Bound::below_ball(&site.length);
+    if t_error * Bound::count(m) + relative > LARGEST_PLACEMENT_ERROR {
+        return None;
+    }
     let largest = length * half * Bound::count(m * nodes.edges.len()) * Bound::of(to).pow(m - 1);
     let absolute = (largest * Bound::count(m - 1) * t_error).shifted(1);
     nodes.weight_error = (nodes.weight * relative + absolute).shifted(1);
+    Some(nodes)
 }

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rug::{Float, Rational};
 
 use super::integrand::Integrand;
@@ -167,20 +168,22 @@ struct Route {
 /// Their ends are refined once, to about the `bits` that each stretch would otherwise refine them to.
 pub fn stretches(
     edges: &Edges,
+    runs: &[Run],
     integrand: &dyn Integrand,
     bits: u32,
     control: &Control,
 ) -> Result<Vec<Stretch>> {
     let mut all = Vec::new();
-    let runs = edges.decomposition.runs(&edges.jumps);
     for runs in runs.chunk_by(|a, b| a.curve == b.curve) {
         let mut route = Route::new(edges, runs, integrand, control)?;
         for run in runs {
             control.check()?;
             let [first, last] = run.ends.map(|cut| route.station_of(cut));
-            for station in &mut route.stations[first..=last] {
-                station.x.refine_to(bits + SITE_BITS);
-            }
+            route.stations[first..=last]
+                .par_iter_mut()
+                .for_each(|station| {
+                    station.x.refine_to(bits + SITE_BITS);
+                });
             for pair in route.stations[first..=last].windows(2) {
                 all.extend(route.stretches_between(run, [&pair[0], &pair[1]]));
             }
@@ -197,7 +200,10 @@ impl Route {
         control: &Control,
     ) -> Result<Self> {
         let curve = &edges.decomposition.curves[runs[0].curve];
-        let complex = complex_roots(&curve.critical, 0, control)?.upper;
+        let mut complex = complex_roots(&curve.critical, 0, control)?.upper;
+        if let Some(places) = integrand.singularities(runs[0].curve) {
+            complex.extend_from_slice(&places.complex);
+        }
         let stations = stations(edges, runs, &complex, integrand, control)?;
         let real = stations.iter().filter(|station| station.is_singular());
         let real = real.map(|station| Complex {
@@ -293,6 +299,12 @@ fn stations(
             points.push((cut.x.clone(), vec![StationMark::Cut(at)]));
         }
     }
+
+    let singular = integrand
+        .singularities(index)
+        .into_iter()
+        .flat_map(|places| &places.real);
+    points.extend(singular.map(|x| (x.clone(), vec![StationMark::Singular])));
 
     // Where the integrand breaks.
     let mut extra: Vec<RealRoot> = integrand

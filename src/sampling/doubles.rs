@@ -58,7 +58,7 @@ fn outline(
     };
     match shape.region() {
         Region::Clip(inner, _) => outline(inner, step, detail, control),
-        Region::Polygon(vertices) => {
+        Region::Polygon(vertices) if shape.is_simple() => {
             let scaled = |own: &Number| (&own.float_made_exact() * &per_step).to_f64();
             let vertices: Vec<_> = vertices
                 .iter()

@@ -6,8 +6,8 @@ use super::Lattice;
 use super::tally::{Contribution, Tally};
 use crate::algebra::Grid;
 use crate::control::{Control, Result, bail, invalid};
-use crate::geometry::solid::{Solid, are_rational};
-use crate::geometry::{Edges, outline};
+use crate::geometry::solid::are_rational;
+use crate::geometry::{Views, outline};
 use crate::kernel::piecewise::{Piece, Piecewise};
 use crate::kernel::{Kernel, KernelForm};
 use crate::number::{Number, Ring};
@@ -67,7 +67,6 @@ fn straight_edges(
     if !are_rational(shape.numbers()) {
         return Ok(None);
     }
-    let edges = Edges::bounded(Solid::new(shape, control)?, control)?;
     let segment = |piece: outline::OutlinePiece| {
         let outline::OutlinePiece::Arc(arc) = piece else {
             return None;
@@ -75,7 +74,7 @@ fn straight_edges(
         let point = |t: &Number| Some([arc.x.at(t).to_gmp()? / step, arc.y.at(t).to_gmp()? / step]);
         (arc.x.degree().max(arc.y.degree()) == 1).then_some([point(&arc.from)?, point(&arc.to)?])
     };
-    Ok(outline::of_edges(&edges, control)?
+    Ok(outline::of_edges(&Views::new(shape), control)?
         .and_then(|pieces| pieces.into_iter().map(segment).collect()))
 }
 

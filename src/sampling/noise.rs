@@ -66,7 +66,7 @@ pub fn noise_in_stream(
     ensure!(
         match samples.values() {
             Values::Float(own) => own.entries().iter().any(|&value| value != 0.0),
-            Values::Precise(own) => own.entries().iter().any(|value| !value.is_zero()),
+            Values::Precise(own) => own.entries().iter().any(|value| !value.may_be_zero()),
         },
         "the samples are all zero, so no noise has that SNR"
     );

@@ -17,6 +17,7 @@ pub enum Values {
     Precise(Grid<Number>),
 }
 
+#[cfg(not(exact_layers))]
 impl PartialEq for Values {
     /// As for single numbers, a mix of kinds is compared in the less precise one.
     fn eq(&self, other: &Self) -> bool {
@@ -42,7 +43,8 @@ pub struct Levels {
 }
 
 /// A grid of samples. It does not know the shape that it came from. Clones are cheap.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub struct Samples {
     values: Arc<Values>,
     /// The samples that are left out. Their values are kept at 0, and show as NaN.

@@ -6,7 +6,8 @@ use crate::control::{Control, Result, ensure};
 use crate::number::{Number, Ring};
 
 /// Row [a, b, c] gives the coordinate a x + b y + c.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub struct Affine(pub [[Number; 3]; 2]);
 
 impl Affine {
@@ -70,7 +71,10 @@ impl Affine {
     pub fn check_invertible(&self) -> Result<()> {
         self.numbers().try_for_each(Number::check_finite)?;
         ensure!(
-            !self.map(Number::float_made_exact).determinant().is_zero(),
+            !self
+                .map(Number::float_made_exact)
+                .determinant()
+                .may_be_zero(),
             "this would flatten the shape: a scale must not be zero"
         );
         Ok(())
@@ -104,7 +108,7 @@ impl Affine {
         let [[a, b, e], [c, d, f]] = &self.0;
         let is_centred = e.is_plain_zero() && f.is_plain_zero();
         let fits = |[kept, other, zero, nought]: [&Number; 4]| {
-            let is_even = kept.abs().minus(&other.abs()).is_plain_zero();
+            let is_even = kept.abs().is_same(&other.abs());
             (is_centred && is_even && zero.is_plain_zero() && nought.is_plain_zero())
                 .then(|| kept.abs())
         };

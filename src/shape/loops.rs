@@ -6,7 +6,8 @@ use crate::algebra::{Polynomial, Slot, Univariate, Variable};
 use crate::control::{Control, Result, ensure, limits};
 use crate::number::{Kind, Number, Ring};
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub struct Loop {
     pub x: Polynomial,
     pub y: Polynomial,
@@ -46,8 +47,8 @@ impl Loop {
             for (name, coordinate) in [("x", x), ("y", y)] {
                 let (start, gap) = (coordinate.coefficient(0, 0), opening(coordinate));
                 let rounding = 1e-12 * coordinate.largest().to_f64().abs();
-                let is_closed =
-                    gap.is_zero() || gap.kind() == Kind::Float && gap.to_f64().abs() <= rounding;
+                let is_closed = gap.may_be_zero()
+                    || gap.kind() == Kind::Float && gap.to_f64().abs() <= rounding;
                 ensure!(
                     is_closed,
                     "the curve is not closed: {name} is {start} at t = 0 but {} at t = 1",
@@ -150,8 +151,11 @@ impl Loop {
 
 /// x(t) and y(t) of a closed Bézier curve, by de Casteljau's algorithm.
 pub fn bezier_coordinates(points: &[Point]) -> Result<[Polynomial; 2]> {
+    let may_meet = |(first, last): (&Point, &Point)| {
+        (0..2).all(|axis| first[axis].minus(&last[axis]).may_be_zero())
+    };
     ensure!(
-        points.first() == points.last(),
+        points.first().zip(points.last()).is_none_or(may_meet),
         "the curve is not closed: repeat the first control point at the end, or join several curves with path(\"M ... C ... Z\")"
     );
     ensure!(

@@ -48,7 +48,8 @@ impl Operation {
     }
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub(crate) enum Region {
     /// Where the polynomial is at most zero.
     Inequality(Polynomial),
@@ -63,8 +64,25 @@ pub(crate) enum Region {
 /// A set in the plane with an algebraic boundary. Clones are cheap.
 ///
 /// Two shapes are `==` when they are written alike; [`psnr`](crate::psnr) compares them as sets.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Shape(Arc<Region>);
+#[derive(Debug, Clone)]
+pub struct Shape {
+    region: Arc<Region>,
+    /// It is a polygon or a loop that is known to go once round its inside, so that an integral along its
+    /// outline is one over the shape. Rounding can leave an outline with a minute crossing instead.
+    is_simple: bool,
+}
+
+#[cfg(not(exact_layers))]
+impl PartialEq for Shape {
+    fn eq(&self, other: &Self) -> bool {
+        self.region == other.region
+    }
+}
+
+/// True only if the two are proved to be one point.
+pub(crate) fn is_same_point(a: &Point, b: &Point) -> bool {
+    a[0].is_same(&b[0]) && a[1].is_same(&b[1])
+}
 
 pub(crate) fn check_numbers<'a>(numbers: impl IntoIterator<Item = &'a Number>) -> Result<()> {
     for number in numbers {
@@ -88,7 +106,18 @@ pub(crate) fn check_numbers<'a>(numbers: impl IntoIterator<Item = &'a Number>) -
 impl Shape {
     /// For a region that has already been checked.
     pub(crate) fn new(region: Region) -> Self {
-        Self(Arc::new(region))
+        Self::outlined(region, false)
+    }
+
+    pub(crate) fn outlined(region: Region, is_simple: bool) -> Self {
+        Self {
+            region: Arc::new(region),
+            is_simple,
+        }
+    }
+
+    pub(crate) fn is_simple(&self) -> bool {
+        self.is_simple
     }
 
     /// The set where a polynomial in x and y is at most zero.
@@ -121,7 +150,7 @@ impl Shape {
         };
         let (a2, b2) = (a * a, b * b);
         let (along_x, along_y) = (square(Variable::X, cx), square(Variable::Y, cy));
-        Self::inequality(if a == b {
+        Self::inequality(if a.is_same(b) {
             along_x.plus(&along_y).minus(&a2.into())
         } else {
             along_x
@@ -158,7 +187,13 @@ impl Shape {
         let Region::Combination(Operation::Difference, whole, inner) = self.region() else {
             return None;
         };
-        (*whole.region() == Region::Inequality(Polynomial::from_int(-1))).then_some(inner)
+        let Region::Inequality(polynomial) = whole.region() else {
+            return None;
+        };
+        polynomial
+            .to_constant()?
+            .is_same(&(-1).into())
+            .then_some(inner)
     }
 
     /// The points in either shape.
@@ -208,7 +243,11 @@ impl Shape {
     /// The half width of the image plane that [`clip`](Self::clip) set.
     pub fn half_width(&self) -> Option<Number> {
         let pick = |a: Option<Number>, b: Option<Number>, wider: bool| match (a, b) {
-            (Some(a), Some(b)) => Some(if (a > b) == wider { a } else { b }),
+            (Some(a), Some(b)) => Some(if a.nominal_order(&b).is_gt() == wider {
+                a
+            } else {
+                b
+            }),
             (a, b) => a.or(b),
         };
         match self.region() {
@@ -242,7 +281,7 @@ impl Shape {
     }
 
     pub(crate) fn region(&self) -> &Region {
-        &self.0
+        &self.region
     }
 
     pub(crate) fn has_path(&self) -> bool {

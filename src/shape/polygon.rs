@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::Point;
+use super::{Point, is_same_point};
 use crate::algebra::Polynomial;
-use crate::control::{Control, Result, bail, ensure};
+use crate::control::{Control, Error, Result, bail, ensure};
 use crate::number::Number;
 
 /// Each element with the next, going round.
@@ -48,18 +48,13 @@ fn is_straight(corners: [&Point; 3]) -> bool {
     turn(corners).is_plain_zero()
 }
 
-fn is_repeated(a: &Point, b: &Point) -> bool {
-    let gap = |axis: usize| &a[axis].float_made_exact() - &b[axis].float_made_exact();
-    gap(0).is_plain_zero() && gap(1).is_plain_zero()
-}
-
 fn without_straight_corners(points: &[Point]) -> Vec<Point> {
     let mut kept: Vec<Point> = Vec::new();
     for point in points {
         while matches!(kept.as_slice(), [.., a, b] if is_straight([a, b, point])) {
             kept.pop();
         }
-        if !kept.last().is_some_and(|last| is_repeated(last, point)) {
+        if !kept.last().is_some_and(|last| is_same_point(last, point)) {
             kept.push(point.clone());
         }
     }
@@ -138,7 +133,7 @@ impl RoughSides {
     }
 }
 
-/// Fails if two sides cross. True if some only touch, which may yet hide a crossing.
+/// Fails if two sides cross. True if some touch or may do, which may yet hide a crossing.
 pub fn sides_touch(vertices: &[Point], control: &Control) -> Result<bool> {
     let all: Vec<(&Point, &Point)> = sides(vertices).collect();
     let rough = RoughSides::of(vertices);
@@ -148,8 +143,9 @@ pub fn sides_touch(vertices: &[Point], control: &Control) -> Result<bool> {
         for j in rough.maybe_meeting(i, i + 2..all.len() - usize::from(i == 0)) {
             control.check()?;
             let (c, d) = all[j];
-            let straddles =
-                |p, q, r, s| (turn([p, q, r]).sign() as i8 * turn([p, q, s]).sign() as i8).cmp(&0);
+            // An end that may be on the other's line counts as on it.
+            let side = |corners| turn(corners).sign().map_or(0, |sign| sign as i8);
+            let straddles = |p, q, r, s| (side([p, q, r]) * side([p, q, s])).cmp(&0);
             match straddles(a, b, c, d).max(straddles(c, d, a, b)) {
                 Ordering::Less => bail!(
                     "the polygon crosses itself: the side from [{}, {}] crosses the side from [{}, {}]",
@@ -170,18 +166,36 @@ pub fn sides_touch(vertices: &[Point], control: &Control) -> Result<bool> {
 pub fn true_corners(points: &[Point]) -> Result<Vec<Point>> {
     let vertices = without_straight_corners(points);
     ensure!(
-        sides(&vertices).any(|(a, b)| !turn([&vertices[0], a, b]).is_zero()),
+        sides(&vertices).any(|(a, b)| !turn([&vertices[0], a, b]).may_be_zero()),
         "a polygon needs at least 3 vertices that are not on one line"
     );
     Ok(vertices)
 }
 
+/// Positive for a counter-clockwise outline.
+pub fn twice_area(vertices: &[Point]) -> Number {
+    sides(vertices).fold(Number::from(0), |sum, (a, b)| {
+        &sum + &turn([&vertices[0], a, b])
+    })
+}
+
+/// True only if it is proved that the sides keep apart, and run counter-clockwise.
+pub fn is_plainly_simple(vertices: &[Point], control: &Control) -> Result<bool> {
+    match sides_touch(vertices, control) {
+        Ok(touch) => Ok(!touch && is_counter_clockwise(vertices)),
+        Err(Error::Invalid(_)) => Ok(false),
+        Err(other) => Err(other),
+    }
+}
+
+/// True only if it is proved.
+pub fn is_counter_clockwise(vertices: &[Point]) -> bool {
+    twice_area(vertices).is_positive()
+}
+
 /// The vertices of a simple polygon, in the order that has its inside on the left.
 pub fn counter_clockwise(mut vertices: Vec<Point>) -> Vec<Point> {
-    let area = sides(&vertices).fold(Number::from(0), |sum, (a, b)| {
-        &sum + &turn([&vertices[0], a, b])
-    });
-    if area.is_negative() {
+    if twice_area(&vertices).is_negative() {
         vertices.reverse();
     }
     vertices

@@ -33,7 +33,7 @@ pub fn rank(
     )
 }
 
-/// The known solutions, if the rank proves that there are no others.
+/// The known solutions, which the caller has checked, if the rank proves that there are no others.
 pub fn solutions(
     example: &Example,
     known: &KnownSolutions,
@@ -43,11 +43,6 @@ pub fn solutions(
     let (count, name) = (known.basis.len(), known.name);
     if rank.rank + count < system.pattern.columns() {
         return Ok(None);
-    }
-    for solution in &known.basis {
-        if !solves(example, system, solution)? {
-            return Ok(None);
-        }
     }
     // A curve that the weight hides is missed by the generator, whose other factors are prime to it.
     let contains = |solution: &Polynomial| match known.contain_boundary {
@@ -97,7 +92,7 @@ pub fn solutions(
 }
 
 /// Whether M a is zero, or for inexact moments has 0 in each of its enclosures.
-fn solves(example: &Example, system: &System, solution: &Polynomial) -> Result<bool> {
+pub fn solves(example: &Example, system: &System, solution: &Polynomial) -> Result<bool> {
     let inexact = system
         .values
         .iter()
@@ -120,7 +115,7 @@ fn solves(example: &Example, system: &System, solution: &Polynomial) -> Result<b
         terms
             .iter()
             .for_each(|(column, c)| sum.add_product(c, &system.values[row[*column]]));
-        if !sum.is_zero() {
+        if !sum.may_be_zero() {
             return Ok(false);
         }
     }

@@ -4,6 +4,7 @@
 use rug::Float;
 
 use super::annihilation::System;
+use super::centring::Centring;
 use super::example::{Example, Solutions};
 use crate::algebra::Polynomial;
 use crate::algebra::matrix::ball::Balanced;
@@ -13,9 +14,10 @@ use crate::number::Number;
 use crate::number::real::{Real, magnitude, zero_radius};
 use crate::shape::Point;
 
-/// Works with `working` digits, and gives solutions that show at most `shown`.
+/// Works with `working` digits, and gives solutions that show at most `shown`, in the system's coordinates.
 pub fn solutions(
     example: &Example,
+    centring: Option<&Centring>,
     system: &System,
     working: u32,
     shown: u32,
@@ -28,11 +30,18 @@ pub fn solutions(
         .map(|v| Polynomial::from_coefficients(v))
         .collect::<Result<_>>()?;
 
-    let points = Boundary::points(example.shape, working, example.control)?;
+    let points = match centring {
+        Some(centring) => {
+            let digits = working + example.digits_lost_to_position()?;
+            let in_user = Boundary::points(&example.views, digits, example.control)?;
+            in_user.iter().map(|point| centring.point(point)).collect()
+        }
+        None => Boundary::points(&example.views, working, example.control)?,
+    };
     // A solution with no certain digit is evidence of nothing.
     let contains = solutions
         .iter()
-        .map(|p| !p.largest().is_zero() && vanishes_on(p, &points))
+        .map(|p| !p.largest().may_be_zero() && vanishes_on(p, &points))
         .collect();
     let shorten = |c: &Number| Number::from_real(c.ball(64, shown));
     let basis = solutions.iter().map(|p| p.chopped().map(shorten)).collect();
@@ -69,5 +78,7 @@ pub fn two_digits(value: Float) -> Number {
 
 /// False is a proof, for an exact polynomial; true is not.
 pub fn vanishes_on(polynomial: &Polynomial, points: &[Point]) -> bool {
-    points.iter().all(|point| polynomial.at(point).is_zero())
+    points
+        .iter()
+        .all(|point| polynomial.at(point).may_be_zero())
 }

@@ -12,8 +12,8 @@ use super::annihilation::{RowSet, System};
 use super::hypotheses::failures;
 use super::verification::{Verification, VerifyOptions};
 use crate::algebra::{Polynomial, Variable, graded};
-use crate::control::{Control, Result, check_digits, limits};
-use crate::geometry::Boundary;
+use crate::control::{Control, Error, Result, check_digits, invalid, limits};
+use crate::geometry::{Boundary, Views};
 use crate::number::{Kind, Number, Ring};
 use crate::shape::Shape;
 use crate::weight::Weight;
@@ -60,9 +60,23 @@ pub struct KnownSolutions {
     pub name: &'static str,
 }
 
+impl KnownSolutions {
+    /// For moments that one of them does not solve. The divergence theorem holds, so the moments or the
+    /// boundary must be wrong, and that is no verdict on the example.
+    pub fn contradiction(&self) -> Error {
+        invalid!(
+            "internal error, a bug in algs: the moments contradict the divergence theorem, by which multiples of {} solve the equations",
+            self.name
+        )
+    }
+}
+
 pub struct Example<'a> {
-    pub shape: &'a Shape,
-    /// With any floats taken as the rationals that they are.
+    /// The shape, with any floats taken as the rationals that they are.
+    pub views: Views,
+    /// That of the shape as it was given.
+    pub kind: Kind,
+    /// With floats taken likewise.
     pub weight: Option<Weight>,
     pub boundary: Boundary,
     /// The product of the boundary's factors, with floats taken likewise.
@@ -74,17 +88,19 @@ pub struct Example<'a> {
 }
 
 impl<'a> Example<'a> {
-    pub fn new(shape: &'a Shape, options: &VerifyOptions, control: &'a Control) -> Result<Self> {
+    pub fn new(shape: &Shape, options: &VerifyOptions, control: &'a Control) -> Result<Self> {
         options.digits.map_or(Ok(()), check_digits)?;
         let weight = options.weight.as_ref().map(Weight::floats_made_exact);
-        let boundary = Boundary::of(shape, control)?;
+        let views = Views::new(&shape.floats_made_exact());
+        let boundary = Boundary::of(&views, control)?;
         let degree = options.degree.unwrap_or(boundary.degree().max(1));
         options.row_set().order(degree)?;
         Ok(Self {
             polynomial: boundary.polynomial(Kind::Exact, control)?,
-            failed_hypotheses: failures(shape, &boundary, degree, weight.as_ref(), control)?,
+            failed_hypotheses: failures(&views, &boundary, degree, weight.as_ref(), control)?,
             is_minimal: OnceCell::new(),
-            shape,
+            views,
+            kind: shape.kind(),
             weight,
             boundary,
             degree,
@@ -95,7 +111,11 @@ impl<'a> Example<'a> {
     /// A small shape far from the origin has nearly dependent moments: each order loses about as
     /// many digits as locate it, and the full rows reach three times the degree.
     pub fn digits_lost_to_position(&self) -> Result<u32> {
-        let Some(ranges) = self.shape.rough_extent(self.control)? else {
+        let extent = |views: &Views| views.extent(self.control);
+        let Some(ranges) = self
+            .views
+            .exactly_or_enclosed(self.control.digits(), extent)?
+        else {
             return Ok(0);
         };
         let lost = |[low, high]: [Rational; 2]| {
@@ -123,10 +143,7 @@ impl<'a> Example<'a> {
 
     /// Whether no number in the shape or the weight is only a real, so that a proof can be had.
     pub fn is_certain(&self) -> bool {
-        self.shape
-            .numbers()
-            .iter()
-            .all(|number| number.kind() != Kind::Real)
+        self.views.shape.kind() == Kind::Exact
             && self
                 .weight_factors()
                 .iter()
@@ -138,7 +155,7 @@ impl<'a> Example<'a> {
         if let Some(&known) = self.is_minimal.get() {
             return Ok(known);
         }
-        let found = self.boundary.is_minimal(self.shape, self.control)?;
+        let found = self.boundary.is_minimal(&self.views, self.control)?;
         Ok(*self.is_minimal.get_or_init(|| found))
     }
 
@@ -163,7 +180,7 @@ impl<'a> Example<'a> {
             .zip(&self.boundary.frame_contacts)
         {
             for side in sides {
-                let line = Polynomial::from(axis).minus(&side.float_made_exact().into());
+                let line = Polynomial::from(axis).minus(&side.clone().into());
                 if !is_hidden(&line)? {
                     has_sides = true;
                     curves.push(line);
@@ -202,7 +219,7 @@ impl<'a> Example<'a> {
 
     /// A shape of floats shows its exact polynomials as floats too.
     fn shown(&self, polynomial: &Polynomial) -> Result<Polynomial> {
-        if self.shape.kind() == Kind::Float && polynomial.kind() == Kind::Exact {
+        if self.kind == Kind::Float && polynomial.kind() == Kind::Exact {
             return polynomial.to_unit_floats(self.control);
         }
         Ok(polynomial.clone())
@@ -235,7 +252,7 @@ impl<'a> Example<'a> {
             witness: missing.map(|at| basis[at].clone()),
             basis,
             contains: found.contains,
-            boundary: self.boundary.polynomial(self.shape.kind(), self.control)?,
+            boundary: self.boundary.polynomial(self.kind, self.control)?,
             residual: found.residual,
             gap: found.gap,
             failed_hypotheses: self.failed_hypotheses.clone(),

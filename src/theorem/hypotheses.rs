@@ -1,12 +1,9 @@
 //! Which of the theorem's hypotheses an example breaks.
 
-use rug::Rational;
-
 use crate::algebra::{Polynomial, RealRoot, SurdPolynomial, Univariate, Variable};
 use crate::control::{Control, Result};
-use crate::geometry::Boundary;
+use crate::geometry::{Boundary, Views};
 use crate::number::Number;
-use crate::shape::Shape;
 use crate::weight::{Factor, Weight};
 
 const AXES: [Variable; 2] = [Variable::X, Variable::Y];
@@ -14,7 +11,7 @@ const NAMES: [&str; 2] = ["x", "y"];
 
 /// One sentence for each hypothesis that fails.
 pub fn failures(
-    shape: &Shape,
+    views: &Views,
     boundary: &Boundary,
     degree: usize,
     weight: Option<&Weight>,
@@ -38,7 +35,7 @@ pub fn failures(
     let mut open_sides = Vec::new();
     for (axis, sides) in boundary.frame_contacts.iter().enumerate() {
         let vanishes = |side: &&Number| match weight.map(|weight| &weight.factors[axis]) {
-            Some(Factor::Polynomial(factor)) => factor.at(side).is_zero(),
+            Some(Factor::Polynomial(factor)) => factor.at(side).may_be_zero(),
             Some(Factor::Window(window)) => side.to_f64().abs() >= window.design().scale,
             None => false,
         };
@@ -49,7 +46,7 @@ pub fn failures(
                 .map(|side| format!("{} = {side}", NAMES[axis])),
         );
     }
-    if let Some(half_width) = shape.half_width().filter(|_| !open_sides.is_empty()) {
+    if let Some(half_width) = views.shape.half_width().filter(|_| !open_sides.is_empty()) {
         let problem = if weight.is_some() {
             "the weight does not vanish there"
         } else {
@@ -61,40 +58,48 @@ pub fn failures(
         ));
     }
     if let Some(factors) = weight.and_then(Weight::polynomials) {
-        failed.extend(where_not_positive(shape, factors, control)?);
+        failed.extend(where_not_positive(views, factors, control)?);
     }
     Ok(failed)
 }
 
 /// Looks inside the image plane or, without one, across the shape.
 fn where_not_positive(
-    shape: &Shape,
+    views: &Views,
     factors: [&Univariate<Number>; 2],
     control: &Control,
 ) -> Result<Option<String>> {
-    let ranges = match shape.plane(control)? {
-        Some(half_width) => Some([[-half_width.to_f64(), half_width.to_f64()]; 2]),
-        None => shape.bounding_box(control)?,
+    let ranges = match views.shape.plane(control)? {
+        Some(half_width) => {
+            let ends = [
+                RealRoot::of_number(&-&half_width, control)?,
+                RealRoot::of_number(&half_width, control)?,
+            ];
+            Some([ends.clone(), ends])
+        }
+        None => views.exactly_or_enclosed(control.digits(), |views| views.extremes(control))?,
     };
     let Some(ranges) = ranges else {
         return Ok(None);
     };
     let mut sign = 1;
-    for (axis, [low, high]) in ranges.into_iter().enumerate() {
+    for (axis, [mut low, mut high]) in ranges.into_iter().enumerate() {
         let exact = SurdPolynomial::from_numbers(factors[axis]);
-        // A zero on the border itself is allowed, and the border is known here only in doubles.
-        let margin = 1e-14 * low.abs().max(high.abs());
+        // A zero on the border itself is allowed.
         for mut root in RealRoot::all(exact.square_free(control)?, control)? {
-            let zero = root.refine_to(64).to_f64();
-            if low + margin < zero && zero < high - margin {
+            if root.separate(&mut low, control)?.is_gt()
+                && root.separate(&mut high, control)?.is_lt()
+            {
                 let factor = Polynomial::from_univariate(factors[axis], AXES[axis]);
+                let zero = root.refine_to(64).to_f64();
                 return Ok(Some(format!(
                     "the weight is not positive inside the plane: {factor} vanishes near {} = {zero:.4}",
                     NAMES[axis]
                 )));
             }
         }
-        sign *= exact.sign_at(&Rational::from_f64(0.5 * (low + high)).unwrap_or_default()) as i32;
+        low.separate(&mut high, control)?;
+        sign *= exact.sign_at(&RealRoot::separators([&low, &high])[1]) as i32;
     }
     Ok((sign < 0).then(|| {
         "the weight is not positive inside the plane: it is negative throughout".to_owned()

@@ -1,12 +1,15 @@
 //! The annihilation matrix, and verification of the theorem about it.
 
 mod annihilation;
+mod centring;
 mod enclosed;
 mod evidence;
 mod exact;
 mod example;
 mod hypotheses;
 mod shortage;
+#[cfg(test)]
+mod tests;
 mod verification;
 mod verify;
 

@@ -10,8 +10,7 @@ use super::annihilation::System;
 use super::example::Example;
 use crate::algebra::graded;
 use crate::control::{Control, Result};
-use crate::geometry::Edges;
-use crate::geometry::solid::Solid;
+use crate::geometry::Views;
 use crate::moments::Moments;
 use crate::shape::{Affine, Operation, Region, Shape};
 
@@ -91,7 +90,7 @@ impl Symmetries {
         for signs in [[-1, 1], [1, -1], [-1, -1]] {
             let mut odd = graded::exponents(plain.order()).filter(|&(i, j)| is_odd(signs, i, j));
             let is_possible =
-                odd.all(|(i, j)| plain.known(i, j).is_some_and(|moment| moment.is_zero()));
+                odd.all(|(i, j)| plain.known(i, j).is_some_and(|moment| moment.may_be_zero()));
             let mirror = Affine::scaling(&signs[0].into(), &signs[1].into());
             if is_possible && is_same_set(shape, &shape.moved(&mirror, control)?, control)? {
                 found.push(signs);
@@ -106,9 +105,10 @@ impl Symmetries {
     }
 }
 
-/// For bounded shapes, up to a set of no area.
+/// For bounded shapes with exact data, up to a set of no area.
 fn is_same_set(first: &Shape, second: &Shape, control: &Control) -> Result<bool> {
-    if first == second {
+    // Exact shapes print without loss.
+    if first.to_string() == second.to_string() {
         return Ok(true);
     }
     let combined = |operation, a: &Shape, b: &Shape| {
@@ -116,6 +116,6 @@ fn is_same_set(first: &Shape, second: &Shape, control: &Control) -> Result<bool>
     };
     let [either, both] = [Operation::Union, Operation::Intersection]
         .map(|operation| combined(operation, first, second));
-    let differing = Solid::new(&combined(Operation::Difference, &either, &both), control)?;
-    Ok(Edges::bounded(differing, control)?.iter().next().is_none())
+    let differing = Views::new(&combined(Operation::Difference, &either, &both));
+    Ok(differing.bounded(control)?.iter().next().is_none())
 }

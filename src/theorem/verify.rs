@@ -4,18 +4,21 @@
 //! file chooses the kind of proof and the precision; each kind has a file of its own.
 
 use super::annihilation::{RowSet, System};
+use super::centring::Centring;
 use super::example::{Example, KnownSolutions, Solutions};
 use super::shortage::{self, Symmetries};
 use super::verification::{Verification, VerifyOptions};
 use super::{enclosed, evidence, exact};
-use crate::algebra::graded;
-use crate::control::{Control, Result, bail, ensure};
+use crate::algebra::{Polynomial, graded};
+use crate::control::{Control, Result, bail, ensure, limits};
+use crate::geometry::Views;
 use crate::moments::{
     Moments, Relations, plain_moments_for, sample_moments_as_balls, samples_under_design,
 };
 use crate::number::{Bound, Kind, Number};
 use crate::sampling::Samples;
 use crate::shape::Shape;
+use crate::weight::Weight;
 
 /// Numerical work starts with this many digits more than are shown.
 const SPARE_DIGITS: u32 = 10;
@@ -123,7 +126,7 @@ pub fn verify_samples(
     )?;
     let system = System::new(&moments, example.degree, rows)?;
     if moments.kind() == Kind::Exact && options.digits.is_none() {
-        let mut found = exact::solutions(&example, &system)?;
+        let mut found = exact::solutions(&example, None, &system)?;
         if !found.grounds.is_empty() {
             found
                 .grounds
@@ -137,7 +140,7 @@ pub fn verify_samples(
     let digits = own.or(options.digits).unwrap_or(control.digits());
     example.report(
         rows,
-        evidence::solutions(&example, &system, digits, digits)?,
+        evidence::solutions(&example, None, &system, digits, digits)?,
     )
 }
 
@@ -152,6 +155,10 @@ struct Round {
 struct Verifier<'a> {
     example: &'a Example<'a>,
     known: KnownSolutions,
+    /// The coordinates of the moments, if they are not the user's.
+    centring: Option<Centring>,
+    /// In those coordinates.
+    weight: Option<Weight>,
     order: usize,
     /// The digits that the caller asked for.
     asked: Option<u32>,
@@ -165,9 +172,23 @@ impl<'a> Verifier<'a> {
     /// For systems of no more than these rows.
     fn new(example: &'a Example, options: &VerifyOptions, rows: RowSet) -> Result<Self> {
         let (known, order) = (example.known_solutions()?, rows.order(example.degree)?);
+        let centring = match example
+            .is_certain()
+            .then(|| Centring::of(&example.views, example.control))
+        {
+            // Then its moments are enclosed, where it stands.
+            Some(Err(error)) if limits::is_past_exact_geometry(&error) => None,
+            found => found.transpose()?.flatten(),
+        };
+        let weight = example.weight.as_ref().map(|weight| match &centring {
+            Some(centring) => centring.weight(weight),
+            None => weight.clone(),
+        });
         let mut own = Self {
             example,
             known,
+            centring,
+            weight,
             order,
             asked: options.digits,
             rounds: Vec::new(),
@@ -182,19 +203,41 @@ impl<'a> Verifier<'a> {
     }
 
     fn weighted(&self, plain: Moments) -> Result<Moments> {
-        match &self.example.weight {
+        match &self.weight {
             Some(weight) => plain.weighted(weight, self.example.control),
             None => Ok(plain),
         }
     }
 
+    fn views(&self) -> &Views {
+        self.centring
+            .as_ref()
+            .map_or(&self.example.views, |centring| &centring.views)
+    }
+
+    /// The known solutions in the coordinates of the moments.
+    fn centred_solutions(&self) -> Result<Vec<Polynomial>> {
+        let centred = |solution: &Polynomial| match &self.centring {
+            Some(centring) => centring.polynomial(solution, self.example.control),
+            None => Ok(solution.clone()),
+        };
+        self.known.basis.iter().map(centred).collect()
+    }
+
+    /// No verdict may rest on moments that contradict the divergence theorem. The boundary of a shape with
+    /// real data is only that of its midpoints, so it may fail without a fault.
+    fn check_known_solutions(&self, system: &System) -> Result<()> {
+        if self.example.is_certain() {
+            for solution in self.centred_solutions()? {
+                if !enclosed::solves(self.example, system, &solution)? {
+                    return Err(self.known.contradiction());
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn add_round(&mut self, digits: u32) -> Result<()> {
-        let Example {
-            shape,
-            weight,
-            control,
-            ..
-        } = self.example;
         let plain = match self
             .rounds
             .first()
@@ -202,12 +245,12 @@ impl<'a> Verifier<'a> {
         {
             Some(first) => first.plain.clone(),
             None => plain_moments_for(
-                shape,
+                self.views(),
                 self.order,
-                weight.as_ref(),
+                self.weight.as_ref(),
                 digits,
                 Relations::Forbidden,
-                control,
+                self.example.control,
             )?,
         };
         self.rounds.push(Round {
@@ -221,7 +264,7 @@ impl<'a> Verifier<'a> {
     /// The system of a round, and its digits.
     fn system(&mut self, rows: RowSet, round: usize) -> Result<(System, u32)> {
         if round == self.rounds.len() {
-            let lost = if round == 1 {
+            let lost = if round == 1 && self.centring.is_none() {
                 self.example.digits_lost_to_position()?
             } else {
                 0
@@ -243,7 +286,7 @@ impl<'a> Verifier<'a> {
             Some(moments) => moments,
             None => {
                 let plain = &self.rounds[0].plain;
-                let symmetries = Symmetries::of(self.example.shape, plain, self.example.control)?;
+                let symmetries = Symmetries::of(&self.views().shape, plain, self.example.control)?;
                 self.weighted(plain.with_zeros(|i, j| symmetries.cancels(i, j)))?
             }
         };
@@ -252,12 +295,14 @@ impl<'a> Verifier<'a> {
     }
 
     fn has_exact_moments(&self) -> bool {
-        self.rounds[0].weighted.kind() == Kind::Exact && self.example.is_certain()
+        self.rounds[0].weighted.kind() == Kind::Exact
+            && self.example.is_certain()
+            && self.centring.is_none()
     }
 
     /// Whether a proof would count as exact.
     fn is_exact(&self) -> bool {
-        self.has_exact_moments() && self.example.shape.kind() == Kind::Exact && self.asked.is_none()
+        self.has_exact_moments() && self.example.kind == Kind::Exact && self.asked.is_none()
     }
 
     /// Exact moments that are all rational multiples of one number are as good as rational. Others
@@ -272,7 +317,7 @@ impl<'a> Verifier<'a> {
         };
         self.example.degree <= HIGHEST_MIXED_DEGREE
             || all()
-                .find(|moment| !moment.is_zero())
+                .find(|moment| !moment.is_plain_zero())
                 .is_none_or(|first| all().all(|other| is_multiple(first, other)))
     }
 
@@ -284,7 +329,8 @@ impl<'a> Verifier<'a> {
             && example.polynomial.numbers().all(Number::is_rational)
             && self.is_elimination_cheap()
         {
-            return exact::solutions(example, &self.system(rows, 0)?.0);
+            let (system, _) = self.system(rows, 0)?;
+            return exact::solutions(example, Some(&self.known), &system);
         }
 
         let mut previous_rank = None;
@@ -303,6 +349,7 @@ impl<'a> Verifier<'a> {
                     continue;
                 }
 
+                self.check_known_solutions(&system)?;
                 return Ok(if is_exact {
                     Solutions {
                         exact: true,
@@ -333,10 +380,11 @@ impl<'a> Verifier<'a> {
         }
         let lengths = self
             .example
+            .views
             .shape
             .numbers()
             .into_iter()
-            .map(|number| number.float_made_exact().storage_digits());
+            .map(Number::storage_digits);
         let wanted = lengths.fold(0.0, f64::max) * self.example.degree as f64;
         MOST_DIGITS_FOR_SMALL_PARTS.min(wanted as u32)
     }
@@ -365,26 +413,25 @@ impl<'a> Verifier<'a> {
             self.shortage(rows)?
         };
         if self.has_exact_moments() && shortage.is_none() {
-            let found = exact::solutions(self.example, system)?;
+            let found = exact::solutions(self.example, Some(&self.known), system)?;
             return Ok(Solutions {
                 exact: found.exact && is_exact,
                 ..found
             });
         }
-        let mut found = evidence::solutions(self.example, system, digits, self.shown_digits())?;
-        for (solution, _) in found
-            .basis
-            .iter_mut()
-            .zip(&found.contains)
-            .filter(|(_, contains)| **contains)
-        {
-            if let Some(known) = self
-                .known
-                .basis
+        self.check_known_solutions(system)?;
+        let (example, centring) = (self.example, self.centring.as_ref());
+        let mut found =
+            evidence::solutions(example, centring, system, digits, self.shown_digits())?;
+        let centred = self.centred_solutions()?;
+        for (solution, &contains) in found.basis.iter_mut().zip(&found.contains) {
+            let place = centred
                 .iter()
-                .find(|known| solution.is_proportional_to(known))
-            {
-                *solution = known.clone();
+                .position(|known| solution.may_be_proportional_to(known));
+            if let Some(place) = place.filter(|_| contains) {
+                *solution = self.known.basis[place].clone();
+            } else if let Some(centring) = centring {
+                *solution = centring.polynomial_for_user(solution, example.control)?;
             }
         }
         match shortage {

@@ -7,18 +7,20 @@ mod window;
 
 use crate::algebra::{Polynomial, Univariate, Variable};
 use crate::control::{Result, ensure, invalid};
-use crate::number::Number;
+use crate::number::{Kind, Number};
 pub use design::design_weight;
 pub use window::Window;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub enum Factor {
     Polynomial(Univariate<Number>),
     Window(Window),
 }
 
 /// A weight f(x) h(y) for generalized moments.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub struct Weight {
     pub(crate) factors: [Factor; 2],
 }
@@ -40,7 +42,7 @@ impl Weight {
     pub fn polynomial(g: &Polynomial) -> Result<Self> {
         g.numbers().try_for_each(Number::check_finite)?;
         ensure!(
-            !g.numbers().all(Number::is_zero),
+            !g.numbers().all(Number::may_be_zero),
             "a weight must not be zero"
         );
         let dense = g
@@ -71,6 +73,16 @@ impl Weight {
         Self {
             factors: self.factors.each_ref().map(exact),
         }
+    }
+
+    /// The kind of the least precise coefficient of its polynomials.
+    pub(crate) fn kind(&self) -> Kind {
+        Kind::of(
+            self.polynomials()
+                .into_iter()
+                .flatten()
+                .flat_map(Univariate::coefficients),
+        )
     }
 
     pub(crate) fn polynomials(&self) -> Option<[&Univariate<Number>; 2]> {

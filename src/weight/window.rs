@@ -9,7 +9,8 @@ use crate::control::{Result, ensure};
 use crate::kernel::Kernel;
 use crate::kernel::table::KernelTable;
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub struct Design {
     pub kernel: Kernel,
     /// The shift k of the first column.
@@ -25,7 +26,8 @@ pub struct Design {
 
 /// A weight g made of a kernel's shifts, from [`design_weight`](crate::design_weight). Lengths are
 /// in sample spacings. Clones are cheap.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub struct Window(Arc<Design>);
 
 /// The first shift of a window of `taps` whose mass is centred on zero.
@@ -107,7 +109,7 @@ impl Window {
 
     pub(crate) fn check_kernel(&self, kernel: &Kernel) -> Result<()> {
         ensure!(
-            self.kernel() == kernel,
+            self.kernel().is_same_in_doubles(kernel),
             "the weight was designed for {}, but the samples were taken with {kernel}",
             self.kernel()
         );

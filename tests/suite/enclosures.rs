@@ -340,12 +340,7 @@ impl Case {
 
 #[test]
 fn no_truth_is_outside_its_enclosure_and_no_verdict_is_false() {
-    let seeds = std::env::var("SWEEP").map_or(0..QUICK_CASES, |range| {
-        let (from, to) = range
-            .split_once("..")
-            .expect("SWEEP is a range such as 0..5000");
-        from.parse().unwrap()..to.parse().unwrap()
-    });
+    let seeds = crate::support::sweep(QUICK_CASES);
     // The sessions use the global pool, so the cases that wait for them need their own.
     let pool = rayon::ThreadPoolBuilder::new().build().unwrap();
     let failure = |seed: u64| {

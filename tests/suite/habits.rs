@@ -145,3 +145,42 @@ fn edges_that_rounding_may_have_parted_are_not_measured() {
         }
     }
 }
+
+#[test]
+fn what_reals_leave_open_is_refused_or_marked() {
+    let scratch = Scratch::new();
+    let zero = "z = real(pi) - pi";
+    scratch.refuses(
+        &format!("{zero}; resultant(z*x^2 + x - 1, x - 2, x)"),
+        "cannot be told from zero",
+    );
+    scratch.refuses(
+        &format!("{zero}; discriminant(z*x^3 + x^2 - 1, x)"),
+        "cannot be told from zero",
+    );
+    scratch.refuses(
+        &format!("{zero}; components(disk(1) or disk(1, center=[2 + z, 0]))"),
+        "may join or part",
+    );
+    for rounded in ["floor", "ceil", "round"] {
+        scratch.refuses(
+            &format!("enclosure({rounded}(perimeter(ellipse(2, 1))))"),
+            "only an estimate",
+        );
+    }
+}
+
+#[test]
+fn a_move_that_floats_cannot_hold_is_left_unrounded() {
+    let shape = "s = polygon(float([[-2, -2], [0, -3], [0, 0], [-2, -1]]))";
+    let check = "assert(centroid(translate(s, 0, -2^54), digits=30)[1] == -2^54 - 3/2)";
+    let ran = Scratch::new().algs(&["-e", &format!("{shape}; {check}")]);
+    assert!(
+        ran.status == Some(0) && ran.err.contains("left unrounded"),
+        "{ran:?}"
+    );
+    assert_eq!(
+        Scratch::new().output(&format!("{shape}; area(translate(s, 2^40, 0))")),
+        "4.0"
+    );
+}

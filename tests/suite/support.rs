@@ -110,3 +110,12 @@ impl Scratch {
         );
     }
 }
+
+/// The cases of a seeded sweep: the first `quick`, or those that `SWEEP=from..to` names.
+pub fn sweep(quick: u64) -> std::ops::Range<u64> {
+    let Ok(text) = std::env::var("SWEEP") else {
+        return 0..quick;
+    };
+    let (from, to) = text.split_once("..").expect("SWEEP is written from..to");
+    from.parse().unwrap()..to.parse().unwrap()
+}

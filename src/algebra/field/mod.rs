@@ -11,6 +11,8 @@ mod factoring;
 mod radicals;
 mod residues;
 mod sparse;
+#[cfg(test)]
+mod tests;
 
 pub use radicals::RootField;
 pub use sparse::{FieldPolynomial, PI, T, X, Y};

@@ -90,25 +90,23 @@ impl SurdBivariate {
         Ok(Self::from_field(&field, &equation).normalized())
     }
 
-    /// The distinct factors that are irreducible over the field of its coefficients, normalised,
+    /// The distinct factors that are irreducible over the field of its coefficients' ratios, normalised,
     /// with their multiplicities.
     pub fn factors(&self, control: &Control) -> Result<Vec<(Self, usize)>> {
+        self.normalized().factors_as_written(control)
+    }
+
+    /// As `factors`, but a square root that every coefficient has counts toward the field.
+    pub fn factors_as_written(&self, control: &Control) -> Result<Vec<(Self, usize)>> {
         if self.total_degree() == 0 {
             return Ok(Vec::new());
         }
         let whole = self.normalized();
-        let is_small = whole.total_degree() <= IntegerPolynomial::LARGEST_FACTORED_DEGREE;
-        if let Some(rational) = whole.single_layer().filter(|_| is_small) {
-            let factors = rational.factors(control)?.into_iter();
-            return Ok(factors
-                .map(|(factor, count)| (Self::rational(factor), count))
-                .collect());
-        }
         if whole.total_degree() == 1 || whole.is_proper_conic() {
             return Ok(vec![(whole, 1)]);
         }
 
-        let field = Self::field_of(&[&whole])?;
+        let field = Self::field_of(&[self, &whole])?;
         let factors = field.factors(&whole.over(&field, [X, Y]), control)?;
         if let [(_, 1)] = factors.as_slice() {
             // As it was written, it has shorter numbers than with its leading coefficient cleared.
@@ -172,5 +170,29 @@ impl SurdBivariate {
         let gained = minor.times(&f).plus(&b.times(&d).times(&e));
         let lost = a.times(&e).times(&e).plus(&c.times(&d).times(&d));
         !gained.minus(&lost).is_zero()
+    }
+}
+
+impl Bivariate {
+    /// The polynomial with the same sign off its zeros, and no repeated factor.
+    pub fn odd_part(&self, control: &Control) -> Result<Self> {
+        if self.is_zero() {
+            return Ok(self.clone());
+        }
+        let (content, rest) = self.split_content();
+        if content.square_free().degree() == content.degree()
+            && rest.square_free_in_y().degree() == rest.degree()
+        {
+            return Ok(self.clone());
+        }
+        let sign = Self::constant(IntegerPolynomial::constant(
+            self.leading().leading().signum(),
+        ));
+        let factors = SurdBivariate::rational(self.clone()).factors(control)?;
+        Ok(factors
+            .iter()
+            .filter(|(_, count)| count % 2 == 1)
+            .filter_map(|(factor, _)| factor.single_layer())
+            .fold(sign, |product, factor| product.times(factor)))
     }
 }

@@ -135,18 +135,7 @@ impl SurdPolynomial {
     }
 
     /// As a polynomial in x and y that has no y.
-    pub(super) fn in_x(&self) -> SurdBivariate {
+    pub fn in_x(&self) -> SurdBivariate {
         self.map(|part| Bivariate::constant(part.clone()))
-    }
-}
-
-impl Number {
-    /// The exact number that stands for this one in questions of topology: an exact number itself,
-    /// the rational that a finite float is, or the midpoint of a real.
-    pub(crate) fn nominal(&self) -> Self {
-        match self.as_real() {
-            Some(real) => Self::from_gmp(&real.mid.to_rational().unwrap_or_default()),
-            None => self.float_made_exact(),
-        }
     }
 }

@@ -152,6 +152,17 @@ proptest! {
     }
 
     #[test]
+    fn a_far_cluster_has_the_roots_of_a_near_one(bits in 0..200u32, power in 10..80u32) {
+        let far = format!("(10^{power}/3 + sqrt(2))");
+        let cluster = curve(&format!("((x - {far})^2 + 4)*(x - {far} - 1)")).coefficient(0);
+        let found = complex_roots(cluster, bits, &Control::default())?;
+        prop_assert_eq!((found.real.len(), found.upper.len()), (1, 1));
+        prop_assert!(is_within(&found.upper[0].im, &2.into(), 8));
+        let offset = |x: &Float| Number::from_gmp(&x.to_rational().unwrap()).minus(&number(&far)).to_f64();
+        prop_assert!(offset(&found.upper[0].re).abs() < 0.01 && (offset(&found.real[0]) - 1.0).abs() < 0.01);
+    }
+
+    #[test]
     fn a_complex_pair_near_the_axis_is_told_from_real_roots(truths in roots(6), bits in 0..200u32) {
         let pair = curve("(x - sqrt(3))^2 + 1/10^60").coefficient(0);
         let mut found = complex_roots(with_roots(&truths).times(&pair), bits, &Control::default())?;

@@ -88,12 +88,8 @@ impl SurdPolynomial {
     }
 
     /// The factors of a square-free polynomial that are irreducible over the field of its
-    /// coefficients. Its degree is at most `IntegerPolynomial::LARGEST_FACTORED_DEGREE`.
+    /// coefficients.
     pub fn irreducible_factors(&self, control: &Control) -> Result<Vec<Self>> {
-        if let Some(rational) = self.single_layer() {
-            let factors = rational.irreducible_factors(control)?;
-            return Ok(factors.into_iter().map(Self::rational).collect());
-        }
         let factors = self.in_x().factors(control)?;
         Ok(factors
             .iter()

@@ -75,7 +75,7 @@ fn of_rationals(matrix: &Grid<Rational>, control: &Control) -> Result<Rational> 
 pub(super) fn pivot_row(matrix: &Grid<Number>, step: usize) -> Option<usize> {
     let size = |row: &usize| magnitude(&matrix[(*row, step)].ball(f64::MANTISSA_DIGITS, 0).mid);
     (step..matrix.rows())
-        .filter(|&row| !matrix[(row, step)].is_zero())
+        .filter(|&row| !matrix[(row, step)].may_be_zero())
         .max_by(|a, b| size(a).total_cmp(&size(b)))
 }
 

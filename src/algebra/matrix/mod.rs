@@ -23,7 +23,8 @@ use ball::Balanced;
 pub use exact::exact_nullspace;
 
 /// A matrix. It is as precise as its least precise entry.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub struct Matrix(Grid<Number>);
 
 /// The entries of a matrix of anything, checked for its form and size.

@@ -66,7 +66,7 @@ fn exactly(matrix: &Matrix, targets: &Matrix, control: &Control) -> Result<Matri
     });
     let null = super::exact_nullspace(&pattern, joined.entries(), control)?;
     // In reduced echelon form, a dependence among the columns of A comes first.
-    if null[0][size..].iter().all(Number::is_zero) {
+    if null[0][size..].iter().all(Number::is_plain_zero) {
         return Err(singular());
     }
     let column = |(at, vector): (usize, &Vec<Number>)| {

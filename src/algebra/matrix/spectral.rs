@@ -102,7 +102,10 @@ fn check_symmetric(matrix: &Matrix, name: &str) -> Result<()> {
         let doubles = matrix.to_doubles();
         (&doubles - doubles.transpose()).amax() <= SYMMETRY_TOLERANCE * doubles.amax()
     } else {
-        *matrix == matrix.transpose()
+        // With reals the results are estimates, so a symmetry that may hold is taken to.
+        let turned = matrix.transpose();
+        let mut pairs = matrix.0.entries().iter().zip(turned.0.entries());
+        pairs.all(|(entry, mirrored)| entry.minus(mirrored).may_be_zero())
     };
     ensure!(
         is_symmetric,
@@ -197,7 +200,7 @@ fn exact_eigen(matrix: &Matrix, metric: &Matrix, control: &Control) -> Result<Op
         }
 
         let mut vectors = Vec::new();
-        for repeats in values.chunk_by(|a, b| a == b) {
+        for repeats in values.chunk_by(Number::is_same) {
             let at_value = pencil.map(|entry| entry.at(&[repeats[0].clone(), 0.into()]));
             let null = Matrix(at_value).nullspace(control)?;
             vectors.extend(orthonormal(null, metric, control)?);
@@ -295,7 +298,7 @@ pub fn svd(matrix: &Matrix, control: &Control) -> Result<SingularSystem> {
     let mut left = Vec::new();
     for (value, vector) in values.iter().zip(&right) {
         control.check()?;
-        left.push(match value.is_zero() {
+        left.push(match value.may_be_zero() {
             true => perpendicular(&left, rows, control)?,
             false => over(&image(matrix, vector)?, value, control)?,
         });

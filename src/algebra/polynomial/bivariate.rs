@@ -1,5 +1,6 @@
 //! Polynomials in x and y over the integers, stored as polynomials in y over Z[x].
 
+use rayon::prelude::*;
 use rug::{Integer, Rational};
 
 use crate::algebra::{Divide, IntegerPolynomial, Polynomial, Univariate, common_denominator};
@@ -114,8 +115,46 @@ impl Bivariate {
         }
     }
 
-    /// The resultant in y, up to sign: it vanishes at the x of every common zero.
+    /// The resultant in y: it vanishes at the x of every common zero.
     pub fn resultant_in_y(&self, other: &Self, control: &Control) -> Result<IntegerPolynomial> {
+        // Up to about here GMP multiplies the packed numbers as quickly as it would all their parts.
+        const HIGHEST_PACKED_DEGREE: usize = 24;
+        let by_rows = self.degree_in_x() * other.degree() + other.degree_in_x() * self.degree();
+        match by_rows.min(self.total_degree() * other.total_degree()) {
+            0..=HIGHEST_PACKED_DEGREE => self.resultant_by_packing(other, control),
+            degree => self.resultant_by_values(other, degree, control),
+        }
+    }
+
+    /// From its values at `degree` + 1 whole numbers in a row, at none of which a degree in y drops.
+    fn resultant_by_values(
+        &self,
+        other: &Self,
+        degree: usize,
+        control: &Control,
+    ) -> Result<IntegerPolynomial> {
+        let leading = self.leading().times(&other.leading());
+        let mut first = -(degree as i64) / 2;
+        while let Some(zero) =
+            (first..=first + degree as i64).rfind(|&x| leading.at(&x.into()).is_zero())
+        {
+            first = zero + 1;
+        }
+        let value_at = |x: i64| {
+            self.fibre(&x.into())
+                .resultant(&other.fibre(&x.into()), control)
+        };
+        let values = (first..first + degree as i64 + 1)
+            .into_par_iter()
+            .map(value_at);
+        Ok(IntegerPolynomial::through(
+            first,
+            values.collect::<Result<_>>()?,
+        ))
+    }
+
+    /// From its value at one power of two, whose digits are its coefficients.
+    fn resultant_by_packing(&self, other: &Self, control: &Control) -> Result<IntegerPolynomial> {
         let (norm, other_norm) = (self.norm_bound(), other.norm_bound());
         let bits = (norm * other.degree() as u32 + other_norm * self.degree() as u32)
             .max(norm)
@@ -126,23 +165,32 @@ impl Bivariate {
             .resultant(&other.map(|row| row.pack(bits)), control)?;
         Ok(IntegerPolynomial::unpack(packed, bits))
     }
+}
 
-    /// The polynomial with the same sign off its zeros, and no repeated factor.
-    pub fn odd_part(&self, control: &Control) -> Result<Self> {
-        if self.is_zero() {
-            return Ok(self.clone());
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::number::testing::proptest_config;
+
+    /// Small coefficients make leading ones vanish at whole numbers, and degrees drop by more than one.
+    fn polynomials() -> impl Strategy<Value = Bivariate> {
+        let rows =
+            prop::collection::vec(prop_oneof![Just(0), -2..=2].prop_map(Integer::from), 1..5);
+        prop::collection::vec(rows.prop_map(Univariate::new), 2..6)
+            .prop_map(Bivariate::new)
+            .prop_filter("it has y in it", |polynomial| polynomial.degree() > 0)
+    }
+
+    proptest! {
+        #![proptest_config(proptest_config(300))]
+
+        #[test]
+        fn both_ways_give_one_resultant(first in polynomials(), second in polynomials()) {
+            let (degree, control) = (first.total_degree() * second.total_degree(), Control::default());
+            let by_values = first.resultant_by_values(&second, degree, &control)?;
+            prop_assert_eq!(by_values, first.resultant_by_packing(&second, &control)?);
         }
-        let (content, rest) = self.split_content();
-        if content.square_free().degree() == content.degree()
-            && rest.square_free_in_y().degree() == rest.degree()
-        {
-            return Ok(self.clone());
-        }
-        let sign = Self::constant(Univariate::constant(self.leading().leading().signum()));
-        let factors = self.factors(control)?;
-        Ok(factors
-            .iter()
-            .filter(|(_, count)| count % 2 == 1)
-            .fold(sign, |product, (factor, _)| product.times(factor)))
     }
 }

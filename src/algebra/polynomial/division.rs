@@ -53,7 +53,7 @@ impl Polynomial {
             }
         };
         let counts =
-            |c: &Number, floor: f64| !c.is_zero() && (!is_float || c.to_f64().abs() > floor);
+            |c: &Number, floor: f64| !c.may_be_zero() && (!is_float || c.to_f64().abs() > floor);
         let (floor, divisor_floor) = (floor_for(self), floor_for(divisor));
         let leading = divisor
             .terms
@@ -92,7 +92,7 @@ impl Polynomial {
     /// The coefficient of greatest magnitude.
     pub(crate) fn largest(&self) -> Number {
         self.numbers().fold(Number::from(0), |best, c| {
-            if c.abs() > best.abs() {
+            if c.abs().nominal_order(&best.abs()).is_gt() {
                 c.clone()
             } else {
                 best
@@ -107,12 +107,13 @@ impl Polynomial {
     }
 
     /// Whether each is a non-zero multiple of the other, or both are zero.
+    #[cfg(not(exact_layers))]
     pub fn is_proportional_to(&self, other: &Self) -> bool {
         let largest = self.largest();
         let Some((at, own)) = self
             .terms
             .iter()
-            .find(|(_, c)| **c == largest && !c.is_zero())
+            .find(|(_, c)| **c == largest && !c.may_be_zero())
         else {
             return other.chopped().is_zero();
         };
@@ -120,10 +121,27 @@ impl Polynomial {
         let (mine, scaled) = (self.scaled(&theirs), other.scaled(own));
         if mine.kind().max(scaled.kind()) == Kind::Float {
             let mismatch = mine.minus(&scaled).largest().to_f64().abs();
-            return !theirs.is_zero()
+            return !theirs.may_be_zero()
                 && mismatch <= FLOAT_TOLERANCE * (own * &theirs).to_f64().abs();
         }
-        !theirs.is_zero() && mine == scaled
+        !theirs.may_be_zero() && mine == scaled
+    }
+
+    /// False only if it is proved that neither is a multiple of the other. That is decided unless a
+    /// coefficient is a real. Neither may be zero.
+    pub(crate) fn may_be_proportional_to(&self, other: &Self) -> bool {
+        let [first, second] =
+            [self, other].map(|polynomial| polynomial.map(Number::float_made_exact));
+        let by_size = |a: &(_, &Number), b: &(_, &Number)| a.1.abs().nominal_order(&b.1.abs());
+        let Some((at, pivot)) = first.terms().max_by(by_size) else {
+            return false;
+        };
+        let factor = second.coefficient_of(at);
+        let mut monomials = first.terms.keys().chain(second.terms.keys());
+        monomials.all(|at| {
+            let [left, right] = [&first, &second].map(|polynomial| polynomial.coefficient_of(at));
+            left.times(&factor).minus(&right.times(pivot)).may_be_zero()
+        })
     }
 
     /// The simplest multiple: coprime integers if the ratios are rational, and in any case a
@@ -132,7 +150,7 @@ impl Polynomial {
         let Some((_, lead)) = self
             .terms_for_display()
             .into_iter()
-            .find(|(_, c)| !c.is_zero())
+            .find(|(_, c)| !c.may_be_zero())
         else {
             return self.clone();
         };

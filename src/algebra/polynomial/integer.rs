@@ -51,10 +51,6 @@ impl IntegerPolynomial {
         source.map(|c| Integer::from(&scale / c.denom()) * c.numer())
     }
 
-    pub fn to_rationals(&self) -> Univariate<Rational> {
-        self.map(|c| Rational::from(c))
-    }
-
     /// The gcd of the coefficients, with the sign of the leading one.
     pub fn content(&self) -> Integer {
         self.coefficients()
@@ -137,10 +133,19 @@ impl IntegerPolynomial {
             .primitive()
     }
 
-    /// The resultant up to sign, by the subresultant remainder sequence.
+    /// The resultant, by the subresultant remainder sequence.
     pub fn resultant(&self, other: &Self, control: &Control) -> Result<Integer> {
-        let (mut a, mut b) = (self.clone(), other.clone());
+        // Exchanging two polynomials changes its sign if both degrees are odd.
+        let exchange_sign = |a: &Self, b: &Self| {
+            if a.degree() * b.degree() % 2 == 1 {
+                -1
+            } else {
+                1
+            }
+        };
+        let (mut a, mut b, mut sign) = (self.clone(), other.clone(), 1);
         if a.degree() < b.degree() {
+            sign = exchange_sign(&a, &b);
             std::mem::swap(&mut a, &mut b);
         }
         // g and h are the two divisors of Collins' recurrence.
@@ -149,6 +154,7 @@ impl IntegerPolynomial {
             |lead: Integer, h: Integer, drop: u32| (lead.pow(drop) * &h).div_exact(&h.pow(drop));
         while b.degree() > 0 {
             control.check()?;
+            sign *= exchange_sign(&a, &b);
             let drop = (a.degree() - b.degree()) as u32;
             let scaled = a.scaled(&b.leading().pow(drop + 1));
             let (_, remainder) = scaled
@@ -158,6 +164,25 @@ impl IntegerPolynomial {
             g = a.leading();
             h = next_h(g.clone(), h, drop);
         }
-        Ok(next_h(b.leading(), h, a.degree() as u32))
+        Ok(next_h(b.leading(), h, a.degree() as u32) * sign)
+    }
+
+    /// The polynomial with these values at `first`, `first` + 1 and so on, which must have whole coefficients.
+    /// Its divided differences are then whole too, and they give it in Newton's form.
+    pub fn through(first: i64, mut values: Vec<Integer>) -> Self {
+        for order in 1..values.len() {
+            for at in (order..values.len()).rev() {
+                let (before, rest) = values.split_at_mut(at);
+                rest[0] -= &before[at - 1];
+                rest[0].div_exact_u_mut(order as u32);
+            }
+        }
+        for node in (0..values.len()).rev() {
+            for at in node + 1..values.len() {
+                let (before, rest) = values.split_at_mut(at);
+                before[at - 1] -= &rest[0] * (first + node as i64);
+            }
+        }
+        Self::new(values)
     }
 }

@@ -2,15 +2,12 @@
 
 pub mod bivariate;
 mod division;
-mod factor;
 pub mod graded;
 pub mod grammar;
 pub mod integer;
 pub mod near_factors;
 pub mod shift;
 mod substitution;
-#[cfg(test)]
-mod tests;
 pub mod text;
 pub mod univariate;
 
@@ -60,6 +57,7 @@ impl From<Variable> for Polynomial {
     }
 }
 
+#[cfg(not(exact_layers))]
 impl PartialEq for Polynomial {
     fn eq(&self, other: &Self) -> bool {
         self.terms
@@ -309,7 +307,7 @@ impl Polynomial {
 
     /// Without the real coefficients that cannot be told from zero.
     pub(crate) fn chopped(&self) -> Self {
-        self.map(|c| if c.is_zero() { 0.into() } else { c.clone() })
+        self.map(|c| if c.may_be_zero() { 0.into() } else { c.clone() })
     }
 
     /// The sum.

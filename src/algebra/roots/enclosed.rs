@@ -7,7 +7,7 @@ use rug::ops::Pow;
 use rug::{Float, Integer, Rational};
 
 use crate::algebra::{IntegerPolynomial, SurdPolynomial};
-use crate::control::{Control, Result};
+use crate::control::{Control, Error, Result};
 use crate::number::Ring;
 
 /// The relative precision of the coarsest enclosure. Each further level has twice the bits.
@@ -43,6 +43,7 @@ pub struct Enclosed {
     pub exact: SurdPolynomial,
     /// Empty for a rational polynomial.
     levels: Vec<OnceLock<CoefficientBounds>>,
+    factors: OnceLock<Vec<SurdPolynomial>>,
 }
 
 impl Enclosed {
@@ -53,7 +54,23 @@ impl Enclosed {
             LEVELS
         };
         let levels = (0..count).map(|_| OnceLock::new()).collect();
-        Self { exact, levels }
+        Self {
+            exact,
+            levels,
+            factors: OnceLock::new(),
+        }
+    }
+
+    /// Its irreducible factors, found once for all its roots; none if that is past a limit.
+    pub fn factors(&self, control: &Control) -> Result<&[SurdPolynomial]> {
+        if let Some(known) = self.factors.get() {
+            return Ok(known);
+        }
+        let found = match self.exact.irreducible_factors(control) {
+            Err(Error::Limit { .. }) => Vec::new(),
+            found => found?,
+        };
+        Ok(self.factors.get_or_init(|| found))
     }
 
     fn bounds(&self, level: usize) -> &CoefficientBounds {

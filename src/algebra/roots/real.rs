@@ -7,7 +7,7 @@ use rug::{Float, Integer, Rational};
 
 use super::enclosed::{Enclosed, descartes_form, halves, root_bound_bits};
 use crate::algebra::{IntegerPolynomial, SurdPolynomial};
-use crate::control::{Control, Error, Result};
+use crate::control::{Control, Result, limits};
 use crate::number::{Kind, Number, Ring};
 
 /// The only root of a square-free polynomial strictly between `low` and `high`, or, when those are
@@ -160,6 +160,13 @@ impl RealRoot {
         }
     }
 
+    pub fn is_below(&self, point: &Rational) -> bool {
+        if *point <= self.low || *point >= self.high {
+            return *point > self.low;
+        }
+        self.polynomial.sign_at(point) == self.polynomial.sign_at(&self.high)
+    }
+
     pub fn bisect(&mut self) {
         self.cut_at(self.low.plus(&self.high) / 2);
     }
@@ -200,30 +207,55 @@ impl RealRoot {
         self.refine(excess / 2 + 4, |root| root.width() <= *width);
     }
 
-    /// The value, if its polynomial is small enough to factor, its own factor has degree 1 or 2,
-    /// and the formula for that stays among the exact numbers.
+    /// The degree of the polynomial that it is known by.
+    pub fn degree(&self) -> usize {
+        self.polynomial.exact.degree()
+    }
+
+    /// A polynomial that has this root. It is irreducible, or has degree 2, if the root's own is small
+    /// enough to factor or the root is rational.
+    pub fn least_polynomial(&self, control: &Control) -> Result<SurdPolynomial> {
+        let polynomial = &self.polynomial.exact;
+        if polynomial.degree() == 1
+            || polynomial.degree() == 2 && polynomial.single_layer().is_some()
+        {
+            return Ok(polynomial.clone());
+        }
+        if polynomial.degree() > limits::IRRATIONAL_FACTORED_DEGREE.max {
+            let linear = |value| Self::rational(value).polynomial.exact.clone();
+            return Ok(self
+                .to_rational()
+                .map_or_else(|| polynomial.clone(), linear));
+        }
+        let has_root =
+            |factor: &&SurdPolynomial| factor.sign_at(&self.low) != factor.sign_at(&self.high);
+        let factor = self.polynomial.factors(control)?.iter().find(has_root);
+        Ok(factor.unwrap_or(polynomial).clone())
+    }
+
+    /// A rational root is one of every layer, so its denominator divides a layer's leading coefficient.
+    fn to_rational(&self) -> Option<Rational> {
+        let polynomial = &self.polynomial.exact;
+        let unit = Rational::from(polynomial.layers()[0].part.leading().abs()).recip();
+        let mut root = self.clone();
+        root.narrow_to(&(unit.clone() / 2));
+        let nearest = (root.low.clone() / &unit).round() * unit;
+        let is_root =
+            root.low <= nearest && nearest <= root.high && polynomial.vanishes_at(&nearest);
+        is_root.then_some(nearest)
+    }
+
+    /// The value, if its least polynomial has degree 1 or 2, and the formula for that stays among the
+    /// exact numbers.
     pub fn to_exact(&self, control: &Control) -> Result<Option<Number>> {
         if self.low == self.high {
             return Ok(Some(Number::from_gmp(&self.low)));
         }
-        let polynomial = &self.polynomial.exact;
-        if polynomial.degree() > IntegerPolynomial::LARGEST_FACTORED_DEGREE {
-            return Ok(None);
-        }
-        let factors = match polynomial.irreducible_factors(control) {
-            Err(Error::Limit { .. }) => vec![polynomial.clone()],
-            factors => factors?,
-        };
-        let is_own =
-            |factor: &&SurdPolynomial| factor.sign_at(&self.low) != factor.sign_at(&self.high);
-        let Some(own) = factors.iter().find(is_own) else {
-            return Ok(None);
-        };
-
-        Ok(match own.to_numbers().coefficients() {
+        let least = self.least_polynomial(control)?;
+        Ok(match least.to_numbers().coefficients() {
             [b, a] => (-b).divide_in_kind(a),
             [c, b, a] => {
-                let is_lower = own.sign_at(&self.low) == a.sign();
+                let is_lower = Some(least.sign_at(&self.low)) == a.sign();
                 quadratic_root([c, b, a], is_lower, control)?
             }
             _ => None,

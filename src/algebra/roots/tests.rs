@@ -127,7 +127,7 @@ proptest! {
 
             let offset = &exact - &Number::from_gmp(&own.centre);
             prop_assert_eq!((&offset * &offset).to_gmp(), Some(own.square.clone()));
-            prop_assert_eq!(offset.sign(), truth.cmp(&own.centre));
+            prop_assert_eq!(offset.sign(), Some(truth.cmp(&own.centre)));
         }
     }
 
@@ -154,7 +154,7 @@ proptest! {
         lower in prop::collection::vec(prop_oneof![-3..=3, -999..=999], 1..14), leading in 1..20,
     ) {
         let polynomial: IntegerPolynomial = lower.into_iter().chain([leading]).map(Integer::from).collect();
-        let chain = sturm_chain(polynomial.to_rationals());
+        let chain = sturm_chain(polynomial.map(|c| Rational::from(c)));
         prop_assume!(chain[chain.len() - 1].degree() == 0);
 
         // Cauchy: no root is larger than 1 plus the largest coefficient.

@@ -1,12 +1,12 @@
 //! The real roots of a polynomial as numbers: exact where they can be, and otherwise enclosed.
 
-use rug::{Float, Rational};
+use rug::Rational;
 
 use super::real::RealRoot;
-use crate::algebra::{IntegerPolynomial, SurdPolynomial, Univariate};
+use crate::algebra::{SurdPolynomial, Univariate};
 use crate::control::{Control, Result, bail, ensure};
 use crate::number::real::{Real, bits_for, magnitude};
-use crate::number::{Kind, Number, Ring};
+use crate::number::{Kind, Number, Ring, hull};
 
 /// In increasing order, each as often as it occurs. With `digits` they are reals.
 pub fn real_roots(
@@ -19,13 +19,19 @@ pub fn real_roots(
     ensure!(!polynomial.is_zero(), "every number is a root of 0");
 
     let kind = Kind::of(coefficients);
-    if kind == Kind::Real {
-        let known = Number::shown_digits(coefficients).unwrap_or(control.digits());
-        let digits = digits.map_or(known, |own| own.min(known));
-        return match coefficients.iter().all(Number::has_no_error) {
-            true => real_roots(&polynomial.map(Number::nominal), Some(digits), control),
-            false => of_reals(polynomial, digits, control),
+    if let Some(known) = Number::shown_digits(coefficients) {
+        let shown = digits.map_or(known, |asked| asked.min(known));
+        let roots = match coefficients.iter().all(Number::has_no_error) {
+            true => real_roots(&polynomial.map(Number::nominal), Some(shown), control)?,
+            false => of_reals(&polynomial.map(Number::float_made_exact), shown, control)?,
         };
+        let rests_on_estimate = coefficients.iter().any(Number::is_estimate);
+        let finished = |root: Number| match (kind, digits) {
+            (Kind::Float, None) => root.to_f64().into(),
+            _ if rests_on_estimate => root.marked_as_estimate(),
+            _ => root,
+        };
+        return Ok(roots.into_iter().map(finished).collect());
     }
     if kind == Kind::Float && nearly_touches_zero(polynomial, control)? {
         control.warn("a repeated root may have been lost or split by the rounding of the coefficients; try rationalize(p)");
@@ -36,7 +42,8 @@ pub fn real_roots(
         let value = match (kind, digits) {
             (_, Some(digits)) => root.enclose(digits),
             (Kind::Float, None) => root.enclose(f64::DIGITS).to_f64().into(),
-            _ => exact_value(&mut root, polynomial, control)?
+            _ => root
+                .to_exact(control)?
                 .unwrap_or_else(|| root.enclose(control.digits())),
         };
         values.extend(std::iter::repeat_n(value, repeats.len()));
@@ -53,7 +60,8 @@ fn nearly_touches_zero(polynomial: &Univariate<Number>, control: &Control) -> Re
     let is_near = |turn: &mut RealRoot| {
         let at = turn.enclose(3 * f64::DIGITS);
         let value = exact.at(&at);
-        !value.is_zero() && value.abs() < &rounding * &sizes.at(&at.abs())
+        let excess = value.abs().minus(&rounding.times(&sizes.at(&at.abs())));
+        !value.may_be_zero() && excess.is_negative()
     };
     Ok(turns.into_iter().any(|(mut turn, _)| is_near(&mut turn)))
 }
@@ -67,26 +75,6 @@ fn isolated(mut rest: SurdPolynomial, control: &Control) -> Result<Vec<(RealRoot
         rest = rest.gcd(&rest.derivative(), control)?;
     }
     RealRoot::sort_merging(roots, control)
-}
-
-/// Past the degree that is factored, rational roots are still found: their denominators divide the
-/// leading coefficient.
-fn exact_value(
-    root: &mut RealRoot,
-    polynomial: &Univariate<Number>,
-    control: &Control,
-) -> Result<Option<Number>> {
-    if polynomial.degree() > IntegerPolynomial::LARGEST_FACTORED_DEGREE
-        && let Some(whole) = SurdPolynomial::from_numbers(polynomial).single_layer()
-    {
-        let unit = Rational::from(whole.leading().abs()).recip();
-        root.narrow_to(&(unit.clone() / 2));
-        let nearest = (root.low.clone() / &unit).round() * unit;
-        if root.low <= nearest && nearest <= root.high && whole.sign_at(&nearest).is_eq() {
-            return Ok(Some(Number::from_gmp(&nearest)));
-        }
-    }
-    root.to_exact(control)
 }
 
 impl RealRoot {
@@ -115,7 +103,7 @@ fn of_reals(
     let zeros = zeros.take_while(|c| c.is_plain_zero()).count();
     let polynomial = Univariate::new(polynomial.coefficients()[zeros..].to_vec());
     ensure!(
-        !polynomial.leading().is_zero(),
+        !polynomial.leading().may_be_zero(),
         "the leading coefficient cannot be told from zero, so the roots cannot be counted"
     );
 
@@ -135,7 +123,8 @@ fn of_reals(
     let sure_sign = |point: &Rational| {
         let point = Number::from_gmp(point);
         let value = middle.at(&point);
-        (value.abs() > error.at(&point.abs())).then(|| value.sign())
+        let is_clear = value.abs().minus(&error.at(&point.abs())).is_positive();
+        is_clear.then(|| value.is_positive())
     };
     let between = RealRoot::separators(cuts.iter().map(|(cut, _)| cut));
     let signs: Vec<_> = between.iter().map(sure_sign).collect();
@@ -153,21 +142,11 @@ fn of_reals(
             continue;
         }
         let ends = [first, last].map(|at| cuts[at].0.enclose(digits));
-        let root = hull(&ends, polynomial.coefficients(), digits);
-        if !changes_sign || polynomial.derivative().at(&root).is_zero() {
+        let root = hull(&ends, digits);
+        if !changes_sign || polynomial.derivative().at(&root).may_be_zero() {
             bail!("{undecided}");
         }
         roots.push(root);
     }
     crate::number::sorted(roots)
-}
-
-/// A ball that holds both ends. It is an estimate if any of the data is.
-fn hull([low, high]: &[Number; 2], data: &[Number], digits: u32) -> Number {
-    let bits = bits_for(digits);
-    let reach: Float = (high - low).over(2).ball(bits, digits).upper_bound();
-    Number::from_real(Real {
-        is_estimate: data.iter().any(Number::is_estimate),
-        ..(low + high).over(2).ball(bits, digits).widened(&reach)
-    })
 }

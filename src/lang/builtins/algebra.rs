@@ -32,8 +32,16 @@ fn integrate(call: &mut Call) -> Outcome<Value> {
     }
 
     let variable = indeterminate(call, "v", &[&polynomial])?;
-    let antiderivative = polynomial.antiderivative(variable)?;
-    let at = |end: Polynomial| antiderivative.substitute(&[(variable, end)], call.control());
+    // Floats are integrated exactly, and the result is rounded once.
+    let kind = ends
+        .iter()
+        .flatten()
+        .map(Polynomial::kind)
+        .fold(polynomial.kind(), Kind::max);
+    let antiderivative = polynomial.floats_made_exact()?.antiderivative(variable)?;
+    let at = |end: Polynomial| {
+        antiderivative.substitute(&[(variable, end.floats_made_exact()?)], call.control())
+    };
     let result = match ends {
         [None, None] => antiderivative.clone(),
         [Some(from), Some(to)] => at(to)?.minus(&at(from)?),
@@ -41,7 +49,7 @@ fn integrate(call: &mut Call) -> Outcome<Value> {
     };
     Ok(Value::simplest(match call.digits()? {
         Some(digits) => result.try_map(|c| c.to_real(digits))?,
-        None => result,
+        None => result.in_kind(kind),
     }))
 }
 

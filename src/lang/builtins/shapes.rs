@@ -14,7 +14,7 @@ use crate::shape::{Affine, Operation, Point, Shape};
 fn ellipse(call: &Call, a: &Number, b: &Number, degrees: Option<Number>) -> Outcome<Value> {
     let origin = || [0.into(), 0.into()];
     let centre = call.optional("center")?.unwrap_or_else(origin);
-    let degrees = degrees.filter(|_| a != b);
+    let degrees = degrees.filter(|_| !a.is_same(b));
     if degrees.is_none() && Kind::of([a, b].into_iter().chain(&centre)) != Kind::Float {
         return Ok(Shape::ellipse(a, b, &centre)?.into());
     }
@@ -194,7 +194,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "components(s)",
-        summary: "A list of the connected parts of a shape, from left to right. Parts that only touch, or whose neck is under 1e-15 of the width of the whole, are separate.",
+        summary: "A list of the connected parts of a shape, from left to right. Parts that only touch are separate.",
         example: "area(components(disk(1) or disk(2, center=[4, 0]))[1])",
         run: |call| Ok(Value::list(components(&call.get("s")?, call.control())?)?),
     },

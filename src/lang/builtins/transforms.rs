@@ -8,35 +8,42 @@ use crate::moments::moments;
 use crate::number::{Kind, Number};
 use crate::shape::{Affine, Shape};
 
-/// Rounding that changes an area by more than this share has cost half the digits of a double.
+/// Rounding that changes a shape by more than this share has cost half the digits of a double.
 const NOTABLE_CHANGE: f64 = 1e-8;
 
 fn moved(call: &Call, map: &Affine) -> Outcome<Value> {
     Ok(image(&call.get("s")?, map, call.control())?.into())
 }
 
-/// With a warning if doubles cannot hold the image, which its area shows.
+/// If doubles cannot hold the image, it is left unrounded and a warning says so.
 pub(super) fn image(shape: &Shape, map: &Affine, control: &Control) -> Result<Shape> {
     let image = shape.moved(map, control)?;
     if image.kind() != Kind::Float {
         return Ok(image);
     }
-    let area = |own: &Shape| {
-        let doubles = Some(f64::DIGITS);
-        moments(own, 0, None, doubles, &control.quiet())?.get(0, 0)
+    let area = |of: &Shape| moments(of, 0, None, Some(f64::DIGITS), &control.quiet())?.get(0, 0);
+    // An unbounded shape has no area to judge by.
+    let Ok(before) = area(shape) else {
+        return control.check().map(|()| image);
     };
-    if let Ok(before) = area(shape) {
-        let expected = before.to_f64() * map.determinant().to_f64().abs();
-        let after = area(&image).map_or(f64::INFINITY, |own| own.to_f64());
-        control.check()?;
-        if (after - expected).abs() > NOTABLE_CHANGE * expected {
-            control.warn(&format!(
-                "floats are too coarse for this shape: rounding made its area {after:.9e} instead of {expected:.9e}; use exact numbers"
-            ));
-        }
-    }
+    let expected = before.to_f64() * map.determinant().to_f64().abs();
+    let after = area(&image).map_or(f64::INFINITY, |area| area.to_f64());
     control.check()?;
-    Ok(image)
+
+    // Where doubles are sparse beside the shape's size, rounding may reshape it and keep its area by chance.
+    let shift = map.0[0][2].to_f64().hypot(map.0[1][2].to_f64());
+    let is_far = expected > 0.0 && f64::EPSILON * shift > NOTABLE_CHANGE * expected.sqrt();
+    if !is_far && (after - expected).abs() <= NOTABLE_CHANGE * expected {
+        return Ok(image);
+    }
+    let unrounded = shape
+        .floats_made_exact()
+        .moved(&map.map(Number::float_made_exact), control)?;
+    if unrounded.kind() == Kind::Exact && unrounded == image.floats_made_exact() {
+        return Ok(image);
+    }
+    control.warn("floats are too coarse for this shape: rounding would change it, so its numbers are left unrounded");
+    Ok(unrounded)
 }
 
 pub const BUILTINS: &[Builtin] = &[

@@ -12,8 +12,7 @@ use super::doubles::finest_detail;
 use super::tally::{Contribution, Tally};
 use crate::algebra::Grid;
 use crate::control::{Control, Result};
-use crate::geometry::Edges;
-use crate::geometry::solid::Solid;
+use crate::geometry::{Edges, Views};
 use crate::kernel::Kernel;
 use crate::number::real::{Real, bits_for};
 use crate::number::{Bound, Number, Ring};
@@ -218,6 +217,7 @@ impl<'a> SampleIntegrand<'a> {
         };
         integrate(
             edges,
+            &edges.runs(),
             self,
             self.bits,
             control,
@@ -239,10 +239,6 @@ impl<'a> SampleIntegrand<'a> {
     }
 }
 
-fn edges_of(shape: &Shape, control: &Control) -> Result<Edges> {
-    Edges::bounded(Solid::new(shape, control)?, control)
-}
-
 pub(super) fn rounded(
     shape: &Shape,
     kernel: &Kernel,
@@ -251,7 +247,7 @@ pub(super) fn rounded(
 ) -> Result<Grid<f64>> {
     let integrand = SampleIntegrand::new(kernel, lattice, FLOAT_BITS)?;
     Ok(integrand
-        .tally(&edges_of(shape, control)?, Float::to_f64, control)?
+        .tally(Views::new(shape).bounded(control)?, Float::to_f64, control)?
         .0)
 }
 
@@ -263,7 +259,8 @@ pub(super) fn reals(
     digits: u32,
     control: &Control,
 ) -> Result<Grid<Number>> {
-    let (edges, doubt) = (edges_of(shape, control)?, Doubt::of(shape, control)?);
+    let views = Views::new(shape);
+    let (edges, doubt) = (views.bounded(control)?, Doubt::of(shape, control)?);
     // No number of bits makes up for the error of a real sigma.
     let sigma = kernel.real_sigma();
     let can_improve = sigma.is_none() && edges.iter().next().is_some();
@@ -276,7 +273,7 @@ pub(super) fn reals(
     let most_bits = bits + (BITS_A_DIGIT_OF_DATA * longest) as u32;
     loop {
         let integrand = SampleIntegrand::new(kernel, lattice, bits)?;
-        let (values, error) = integrand.tally(&edges, Float::clone, control)?;
+        let (values, error) = integrand.tally(edges, Float::clone, control)?;
         let largest = values
             .entries()
             .iter()

@@ -21,11 +21,11 @@ impl EllipticalArc {
     /// For ends that differ.
     pub fn between(&self, from: Point, to: Point, control: &Control) -> Result<Segment> {
         let [across, up] = self.radii.each_ref().map(Number::abs);
-        if across.is_zero() || up.is_zero() {
+        if across.may_be_zero() || up.may_be_zero() {
             return Ok(Segment::polynomial(from, Vec::new(), to));
         }
         // Turning a circle would only bring in irrational numbers.
-        let degrees = if across == up {
+        let degrees = if across.is_same(&up) {
             &0.into()
         } else {
             &self.degrees

@@ -15,7 +15,8 @@ use super::{Affine, check_numbers};
 use crate::control::{Control, Result, ensure};
 use crate::number::Number;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub struct Path {
     /// The SVG path data, with one space for any run of blanks.
     pub data: Arc<str>,
@@ -71,8 +72,9 @@ impl Path {
 impl fmt::Display for Path {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "path(\"{}\"", self.data)?;
-        let is_plain = self.placement.numbers().all(Number::is_rational);
-        if !is_plain || self.placement != Affine::identity() {
+        let identity = Affine::identity();
+        let mut entries = self.placement.numbers().zip(identity.numbers());
+        if !entries.all(|(entry, plain)| entry.is_rational() && entry.is_same(plain)) {
             let [[a, b, e], [c, d, f]] = &self.placement.0;
             write!(out, ", transform=[[{a}, {b}, {e}], [{c}, {d}, {f}]]")?;
         }

@@ -14,7 +14,8 @@ const MOST_HALVINGS: usize = 64;
 
 /// The ends stand apart from their weights, which are rational, so that neighbours still meet when reals
 /// are taken at their midpoints.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
+#[cfg_attr(not(exact_layers), derive(PartialEq))]
 pub struct Segment {
     pub ends: [Point; 2],
     pub inner: Vec<Weighted>,

@@ -6,7 +6,7 @@ use super::ellipse::EllipticalArc;
 use crate::algebra::polynomial::grammar::decimal;
 use crate::control::{Control, Error, Result, invalid, limits};
 use crate::number::{Number, Ring, parse_decimal};
-use crate::shape::{Point, check_numbers};
+use crate::shape::{Point, check_numbers, is_same_point};
 
 /// Each subpath, closed by a line if it is open. Segments of no length are left out.
 pub fn contours(data: &str, control: &Control) -> Result<Vec<Vec<Segment>>> {
@@ -164,7 +164,9 @@ impl Pen {
 
     fn curve_to(&mut self, controls: Vec<Point>, to: Point) -> Result<()> {
         self.controls = controls.clone();
-        if to == self.at && controls.iter().all(|own| *own == to) {
+        if is_same_point(&to, &self.at)
+            && controls.iter().all(|control| is_same_point(control, &to))
+        {
             return Ok(());
         }
         self.add(Segment::polynomial(self.at.clone(), controls, to))
@@ -178,7 +180,7 @@ impl Pen {
             is_counter_clockwise: reader.flag()?,
         };
         let to = reader.point(origin)?;
-        if to == self.at {
+        if is_same_point(&to, &self.at) {
             return Ok(());
         }
         self.add(arc.between(self.at.clone(), to, control)?)

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use rug::Integer;
 
-use crate::algebra::{Bivariate, IntegerPolynomial};
+use crate::algebra::{Bivariate, IntegerPolynomial, SurdBivariate, SurdPolynomial};
 use crate::control::Control;
 use crate::number::Ring;
 use crate::number::testing::proptest_config;
@@ -76,7 +76,8 @@ proptest! {
             product = product.times(&factor.powers(*power)[*power]);
         }
 
-        let found = product.square_free().irreducible_factors(&Control::default())?;
+        let found = SurdPolynomial::rational(product.square_free()).irreducible_factors(&Control::default())?;
+        let found: Vec<_> = found.iter().map(|factor| factor.single_layer().unwrap().clone()).collect();
         for (factor, _) in &built {
             prop_assert_eq!(found.iter().filter(|own| *own == factor).count(), 1, "{:?}", found);
         }
@@ -93,7 +94,8 @@ proptest! {
             product = product.times(&factor.powers(*power)[*power]);
         }
 
-        let found = product.factors(&Control::default())?;
+        let found = SurdBivariate::rational(product).factors(&Control::default())?;
+        let found: Vec<_> = found.iter().map(|(factor, power)| (factor.single_layer().unwrap().clone(), *power)).collect();
         for (factor, _) in &built {
             let alike = built.iter().filter(|(other, _)| other == factor);
             let expected = (factor.clone(), alike.map(|(_, power)| power).sum());
