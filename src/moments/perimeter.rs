@@ -11,7 +11,7 @@ use crate::control::{Control, Result, check_digits, ensure, limits};
 use crate::geometry::decomposition::Run;
 use crate::geometry::outline::exact_ends;
 use crate::geometry::slivers::check_edges_are_apart;
-use crate::geometry::{Conic, Edges, Views, outer_bounds};
+use crate::geometry::{Conic, Edges, Views, moved_to_origin, outer_bounds};
 use crate::number::real::bits_for;
 use crate::number::{Number, Ring, digits_to_locate};
 use crate::quadrature::projected_length;
@@ -93,7 +93,8 @@ fn with_data_error(shape: &Shape, control: &Control) -> Result<Number> {
 }
 
 fn of_edges(views: &Views, control: &Control) -> Result<Number> {
-    let mut parts = Vec::new();
+    let centred = moved_to_origin(views, control)?;
+    let (views, mut parts) = (centred.as_ref().unwrap_or(views), Vec::new());
     for edges in [views.bounded(control)?, views.over_y(control)?] {
         let curve = |run: &Run| {
             edges.decomposition.curves[run.curve]

@@ -8,7 +8,7 @@
 use super::monomial_integrals;
 use crate::algebra::{Polynomial, Variable};
 use crate::control::{Control, Error, Result, invalid};
-use crate::geometry::Views;
+use crate::geometry::{Views, moved_to_origin};
 use crate::number::real::Real;
 use crate::number::{Bound, Kind, Number, Ring};
 use crate::shape::path::Segment;
@@ -230,8 +230,10 @@ impl Bands<'_> {
             combined(Operation::Intersection, below, above),
             self.frame.clone(),
         );
+        let band = Views::new(&band);
+        let band = moved_to_origin(&band, self.control)?.unwrap_or(band);
         let area = monomial_integrals(
-            Views::new(&band).bounded(self.control)?,
+            band.bounded(self.control)?,
             None,
             0,
             1,
