@@ -3,10 +3,13 @@
 //! Vertical cuts divide the plane into strips, in each of which the carriers are disjoint smooth
 //! graphs. One rational point decides the colour of each cell between two graphs.
 
-use rug::Rational;
+use std::sync::OnceLock;
+
+use rug::{Float, Rational};
 
 use super::carriers::arranged;
 use super::solid::{Carrier, Solid};
+use crate::algebra::roots::complex::{Complex, complex_roots};
 use crate::algebra::{RealRoot, SurdPolynomial};
 use crate::control::{Control, Result};
 use crate::number::{Number, Ring};
@@ -19,6 +22,7 @@ pub struct Curve {
     pub critical: SurdPolynomial,
     /// Whether the resultant with the derivative in y has no repeated root.
     pub is_critical_simple: bool,
+    complex_critical: OnceLock<Vec<Complex<Float>>>,
 }
 
 impl Curve {
@@ -33,7 +37,17 @@ impl Curve {
             is_critical_simple: critical.degree() == resultant.degree(),
             carrier,
             critical,
+            complex_critical: OnceLock::new(),
         })
+    }
+
+    /// The roots of `critical` above the real axis. They are found once, for every pass of a quadrature.
+    pub fn complex_critical(&self, control: &Control) -> Result<&[Complex<Float>]> {
+        if let Some(known) = self.complex_critical.get() {
+            return Ok(known);
+        }
+        let found = complex_roots(&self.critical, 0, control)?.upper;
+        Ok(self.complex_critical.get_or_init(|| found))
     }
 
     /// The x at which it may meet another curve, within the spans of both.

@@ -10,7 +10,7 @@ use rug::{Float, Rational};
 
 use super::integrand::Integrand;
 use super::local::LocalCurve;
-use crate::algebra::roots::complex::{Complex, complex_roots};
+use crate::algebra::roots::complex::Complex;
 use crate::algebra::{Polynomial, RealRoot};
 use crate::control::{Control, Result, ensure};
 use crate::geometry::Edges;
@@ -200,7 +200,7 @@ impl Route {
         control: &Control,
     ) -> Result<Self> {
         let curve = &edges.decomposition.curves[runs[0].curve];
-        let mut complex = complex_roots(&curve.critical, 0, control)?.upper;
+        let mut complex = curve.complex_critical(control)?.to_vec();
         if let Some(places) = integrand.singularities(runs[0].curve) {
             complex.extend_from_slice(&places.complex);
         }

@@ -105,5 +105,9 @@ fn check_case(seed: u64) {
 fn moments_perimeter_parts_and_verdict_follow_a_shape() {
     // Other tests work in the global pool, so these cases wait for their programs in another.
     let pool = rayon::ThreadPoolBuilder::new().build().unwrap();
-    pool.install(|| sweep(16).into_par_iter().for_each(check_case));
+    pool.install(|| {
+        sweep(MOVES.len() as u64)
+            .into_par_iter()
+            .for_each(check_case)
+    });
 }

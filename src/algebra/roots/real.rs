@@ -268,6 +268,8 @@ impl RealRoot {
         // and far less than a gcd over a field.
         const BISECTIONS_BEFORE_GCD: usize = 12;
         const BISECTIONS_BEFORE_FIELD_GCD: usize = 48;
+        // Keeps a round short enough to be interrupted.
+        const MOST_DOUBLINGS: usize = 12;
 
         let pair = [&self.polynomial.exact, &other.polynomial.exact];
         let patience = if pair.iter().all(|own| own.single_layer().is_some()) {
@@ -291,8 +293,16 @@ impl RealRoot {
             {
                 break;
             }
-            self.bisect();
-            other.bisect();
+            if round < patience {
+                self.bisect();
+                other.bisect();
+            } else {
+                // They differ, but perhaps only in far digits, so each round gains twice the bits.
+                let width = self.width().max(other.width())
+                    >> (1u32 << (round - patience).min(MOST_DOUBLINGS));
+                self.narrow_to(&width);
+                other.narrow_to(&width);
+            }
         }
         Ok(Ordering::Equal)
     }
