@@ -117,13 +117,24 @@ impl Bivariate {
 
     /// The resultant in y: it vanishes at the x of every common zero.
     pub fn resultant_in_y(&self, other: &Self, control: &Control) -> Result<IntegerPolynomial> {
-        // Up to about here GMP multiplies the packed numbers as quickly as it would all their parts.
-        const HIGHEST_PACKED_DEGREE: usize = 24;
+        // Up to about this length, GMP multiplies packed numbers as quickly as it would all their parts.
+        const LONGEST_PACKED_BITS: usize = 50_000;
         let by_rows = self.degree_in_x() * other.degree() + other.degree_in_x() * self.degree();
-        match by_rows.min(self.total_degree() * other.total_degree()) {
-            0..=HIGHEST_PACKED_DEGREE => self.resultant_by_packing(other, control),
-            degree => self.resultant_by_values(other, degree, control),
+        let degree = by_rows.min(self.total_degree() * other.total_degree());
+        if degree * self.resultant_bits(other) as usize <= LONGEST_PACKED_BITS {
+            self.resultant_by_packing(other, control)
+        } else {
+            self.resultant_by_values(other, degree, control)
         }
+    }
+
+    /// Enough for a coefficient of the resultant, or of either polynomial, with its sign.
+    fn resultant_bits(&self, other: &Self) -> u32 {
+        let (norm, other_norm) = (self.norm_bound(), other.norm_bound());
+        (norm * other.degree() as u32 + other_norm * self.degree() as u32)
+            .max(norm)
+            .max(other_norm)
+            + 2
     }
 
     /// From its values at `degree` + 1 whole numbers in a row, at none of which a degree in y drops.
@@ -155,11 +166,7 @@ impl Bivariate {
 
     /// From its value at one power of two, whose digits are its coefficients.
     fn resultant_by_packing(&self, other: &Self, control: &Control) -> Result<IntegerPolynomial> {
-        let (norm, other_norm) = (self.norm_bound(), other.norm_bound());
-        let bits = (norm * other.degree() as u32 + other_norm * self.degree() as u32)
-            .max(norm)
-            .max(other_norm)
-            + 2;
+        let bits = self.resultant_bits(other);
         let packed = self
             .map(|row| row.pack(bits))
             .resultant(&other.map(|row| row.pack(bits)), control)?;
