@@ -153,3 +153,15 @@ impl Drop for Task<'_> {
         self.control.report(Event::Done);
     }
 }
+
+/// The cell's value, which is built on first use. A failure is not kept, since it may be an interruption.
+pub(crate) fn built_once<T>(
+    cell: &std::sync::OnceLock<T>,
+    build: impl FnOnce() -> Result<T>,
+) -> Result<&T> {
+    if let Some(known) = cell.get() {
+        return Ok(known);
+    }
+    let built = build()?;
+    Ok(cell.get_or_init(|| built))
+}

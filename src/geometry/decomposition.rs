@@ -11,7 +11,7 @@ use super::carriers::arranged;
 use super::solid::{Carrier, Solid};
 use crate::algebra::roots::complex::{Complex, complex_roots};
 use crate::algebra::{RealRoot, SurdPolynomial};
-use crate::control::{Control, Result};
+use crate::control::{Control, Result, built_once};
 use crate::number::{Number, Ring};
 use crate::shape::Point;
 
@@ -43,11 +43,8 @@ impl Curve {
 
     /// The roots of `critical` above the real axis. They are found once, for every pass of a quadrature.
     pub fn complex_critical(&self, control: &Control) -> Result<&[Complex<Float>]> {
-        if let Some(known) = self.complex_critical.get() {
-            return Ok(known);
-        }
-        let found = complex_roots(&self.critical, 0, control)?.upper;
-        Ok(self.complex_critical.get_or_init(|| found))
+        let find = || Ok(complex_roots(&self.critical, 0, control)?.upper);
+        Ok(built_once(&self.complex_critical, find)?)
     }
 
     /// The x at which it may meet another curve, within the spans of both.

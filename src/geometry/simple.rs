@@ -6,9 +6,7 @@ use super::solid::{Solid, are_rational};
 use crate::algebra::Polynomial;
 use crate::control::{Control, Error, Result, bail, limits};
 use crate::number::{Kind, Number, Ring};
-use crate::shape::polygon::{
-    counter_clockwise, is_counter_clockwise, sides, sides_touch, true_corners,
-};
+use crate::shape::polygon::{sides, sides_touch, true_corners, twice_area};
 use crate::shape::{Loop, Point, Region, Shape, check_numbers, loops};
 
 impl Shape {
@@ -19,7 +17,7 @@ impl Shape {
     pub fn polygon(points: &[Point], control: &Control) -> Result<Self> {
         limits::VERTICES.check(points.len())?;
         check_numbers(points.iter().flatten())?;
-        let vertices = true_corners(points)?;
+        let mut vertices = true_corners(points)?;
         let is_simple = if sides_touch(&vertices, control)? {
             let numbers = || vertices.iter().flatten();
             let is_exact = Kind::of(numbers()) == Kind::Exact;
@@ -30,8 +28,11 @@ impl Shape {
         } else {
             true
         };
-        let vertices = counter_clockwise(vertices);
-        let is_simple = is_simple && is_counter_clockwise(&vertices);
+        let sense = twice_area(&vertices);
+        if sense.is_negative() {
+            vertices.reverse();
+        }
+        let is_simple = is_simple && !sense.may_be_zero();
         Ok(Self::outlined(Region::Polygon(vertices), is_simple))
     }
 

@@ -7,7 +7,7 @@ use rug::Rational;
 use super::decomposition::Edges;
 use super::solid::{Solid, are_rational};
 use crate::algebra::RealRoot;
-use crate::control::{Control, Result, ensure, limits};
+use crate::control::{Control, Result, built_once, ensure, limits};
 use crate::number::Ring;
 use crate::shape::{Region, Shape};
 
@@ -15,14 +15,6 @@ pub struct Views {
     pub shape: Shape,
     over_x: OnceLock<Edges>,
     over_y: OnceLock<Edges>,
-}
-
-fn built_once(cell: &OnceLock<Edges>, build: impl FnOnce() -> Result<Edges>) -> Result<&Edges> {
-    if let Some(edges) = cell.get() {
-        return Ok(edges);
-    }
-    let edges = build()?;
-    Ok(cell.get_or_init(|| edges))
 }
 
 /// Rationals just outside two distinct roots, by at most the share 1 / `parts` of the distance between them.

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use rug::Rational;
 
 use crate::algebra::{Polynomial, Variable};
-use crate::control::{Control, Result, bail, ensure, invalid, limits};
+use crate::control::{Control, Result, bail, built_once, ensure, invalid, limits};
 use crate::number::real::Real;
 use crate::number::{Number, Ring};
 use piecewise::{Piece, Piecewise};
@@ -284,11 +284,8 @@ impl Kernel {
         let Some(spline) = self.spline().filter(|_| !self.is_derivative()) else {
             return Ok(None);
         };
-        if let Some(known) = self.0.reproduction_degree.get() {
-            return Ok(*known);
-        }
-        let proved = reproduction::proved_degree(spline, control)?;
-        Ok(*self.0.reproduction_degree.get_or_init(|| proved))
+        let prove = || reproduction::proved_degree(spline, control);
+        built_once(&self.0.reproduction_degree, prove).copied()
     }
 
     /// The polynomial c(k) for which the sum of c(k) phi(x - k) is x^power.

@@ -182,21 +182,8 @@ pub fn twice_area(vertices: &[Point]) -> Number {
 /// True only if it is proved that the sides keep apart, and run counter-clockwise.
 pub fn is_plainly_simple(vertices: &[Point], control: &Control) -> Result<bool> {
     match sides_touch(vertices, control) {
-        Ok(touch) => Ok(!touch && is_counter_clockwise(vertices)),
+        Ok(touch) => Ok(!touch && twice_area(vertices).is_positive()),
         Err(Error::Invalid(_)) => Ok(false),
         Err(other) => Err(other),
     }
-}
-
-/// True only if it is proved.
-pub fn is_counter_clockwise(vertices: &[Point]) -> bool {
-    twice_area(vertices).is_positive()
-}
-
-/// The vertices of a simple polygon, in the order that has its inside on the left.
-pub fn counter_clockwise(mut vertices: Vec<Point>) -> Vec<Point> {
-    if twice_area(&vertices).is_negative() {
-        vertices.reverse();
-    }
-    vertices
 }

@@ -7,7 +7,7 @@ use rug::ops::Pow;
 use rug::{Float, Integer, Rational};
 
 use crate::algebra::{IntegerPolynomial, SurdPolynomial};
-use crate::control::{Control, Error, Result};
+use crate::control::{Control, Error, Result, built_once};
 use crate::number::Ring;
 
 /// The relative precision of the coarsest enclosure. Each further level has twice the bits.
@@ -63,14 +63,11 @@ impl Enclosed {
 
     /// Its irreducible factors, found once for all its roots; none if that is past a limit.
     pub fn factors(&self, control: &Control) -> Result<&[SurdPolynomial]> {
-        if let Some(known) = self.factors.get() {
-            return Ok(known);
-        }
-        let found = match self.exact.irreducible_factors(control) {
-            Err(Error::Limit { .. }) => Vec::new(),
-            found => found?,
+        let find = || match self.exact.irreducible_factors(control) {
+            Err(Error::Limit { .. }) => Ok(Vec::new()),
+            found => found,
         };
-        Ok(self.factors.get_or_init(|| found))
+        Ok(built_once(&self.factors, find)?)
     }
 
     fn bounds(&self, level: usize) -> &CoefficientBounds {
