@@ -130,6 +130,46 @@ def test_a_tone_curve_or_a_wrong_outline_is_no_good_fit():
     assert "outline strays" in fitted("a.png", truth)[0]["status"]
 
 
+def test_gamma_is_not_advised_once_it_is_given():
+    draw = np.random.default_rng(4)
+    truth = random_ellipse(draw)
+    photo(255 * (0.05 + 0.8 * blurred([truth])) ** (1 / 2.2) + draw.normal(0, 0.7, (SIDE, SIDE))).save("a.png")
+    status = fitted("a.png", truth, ", gamma=1.1")[0]["status"]
+    assert "lopsided" in status and "gamma" not in status
+
+
+def polygon_photo(corners, size):
+    """A convex polygon with its corners in order, as columns and rows; and its area."""
+    rows, columns = (np.mgrid[: size[0] * 9, : size[1] * 9] - 4) / 9
+    sides = zip(corners, np.roll(corners, -1, axis=0), strict=True)
+    inside = np.all([(b[0] - a[0]) * (rows - a[1]) > (b[1] - a[1]) * (columns - a[0]) for a, b in sides], axis=0)
+    smooth = ndimage.gaussian_filter(inside.astype(float), 9)[4::9, 4::9]
+    photo(60 + 130 * smooth + np.random.default_rng(11).normal(0, 1, size)).save("a.png")
+    return inside.sum() / 81
+
+
+@pytest.mark.parametrize("size", [(41, 41), (39, 46)])
+@pytest.mark.parametrize("degree", ["4", "6", "'auto'"])
+def test_a_shape_has_no_part_outside_the_frame(size, degree):
+    area = polygon_photo([(7.3, 9.1), (33.2, 14.4), (16.5, 32.8)], size)
+    code = f"d = load('a.png'); r = reconstruct(d, {degree}); again = reconstruct(d, r.degree, start=r.shape)"
+    assert algs(f"{code}; float([area(r.shape), area(again.shape)])") == pytest.approx([area, area], rel=0.01)
+
+
+@pytest.mark.parametrize("degree", [2, 3, 4])
+def test_corners_are_not_blamed_on_a_tone_curve(degree):
+    for corners in [[(10, 10), (30, 10), (30, 30), (10, 30)], [(7.3, 9.1), (33.2, 14.4), (16.5, 32.8)]]:
+        polygon_photo(corners, (41, 41))
+        assert "lopsided" not in algs(f"reconstruct(load('a.png'), {degree}).status")
+
+
+def test_moments_warn_of_guessed_levels():
+    photo(60 + 130 * blurred([(18, 18, 4, 4, 0)])).save("a.png")
+    assert "only guessed" in warned("moments(load('a.png', kernel=bspline(4)), 0)[0, 0]")[1]
+    area = algs("moments(load('a.png', kernel=bspline(4), levels=[60, 190]), 0)[0, 0]")
+    assert area == pytest.approx(16 * np.pi, rel=0.01)
+
+
 def compressed(values, draw):
     stream = io.BytesIO()
     photo(values + draw.normal(0, 2, values.shape)).save(stream, "JPEG", quality=int(draw.integers(25, 85)))
@@ -158,7 +198,7 @@ def noisy(values, draw):
     ids=["white", "shot", "jpeg", "texture", "defocus", "halo"],
 )
 def test_the_error_bar_holds(profile, spoilt):
-    draw, ratios, trials = np.random.default_rng(5), [], int(os.environ.get("TRIALS", 10))
+    draw, ratios, trials = np.random.default_rng(5), [], int(os.environ.get("TRIALS", 40))
     for _ in range(trials):
         truth = random_ellipse(draw)
         photo(spoilt(50 + 140 * blurred([truth], profile=profile), draw)).save("a.png")
@@ -166,7 +206,7 @@ def test_the_error_bar_holds(profile, spoilt):
         ratios += [error / result["bar"]] * (result["status"] == "ok")
     covered, typical = np.mean(np.array(ratios) < 3), np.median(ratios)
     print(f"{len(ratios)} of {trials} ok, {covered:.0%} within three bars, median {typical:.2f} bars")
-    assert len(ratios) >= 0.8 * trials and covered >= 0.9 and 0.25 < typical < 1.6
+    assert len(ratios) == trials and covered >= 0.99 and 0.4 < typical < 1.2
 
 
 def test_every_object_is_found_on_uneven_ground():

@@ -83,15 +83,17 @@ impl<T> Grid<T> {
 
     /// The places in `entries` of the up to eight neighbours of one.
     pub fn around(&self, at: usize) -> impl Iterator<Item = usize> + use<T> {
-        let (rows, columns) = (self.rows(), self.columns());
-        let near = |own: usize, count: usize| own.saturating_sub(1)..count.min(own + 2);
-        let (near_rows, near_columns) = (near(at / columns, rows), near(at % columns, columns));
-        let places = near_rows.flat_map(move |row| {
-            near_columns
-                .clone()
-                .map(move |column| row * columns + column)
-        });
-        places.filter(move |&other| other != at)
+        let (row, column) = (at / self.columns, at % self.columns);
+        let (mut places, mut count) = ([0; 8], 0);
+        for near_row in row.saturating_sub(1)..self.rows.min(row + 2) {
+            for near_column in column.saturating_sub(1)..self.columns.min(column + 2) {
+                if (near_row, near_column) != (row, column) {
+                    places[count] = near_row * self.columns + near_column;
+                    count += 1;
+                }
+            }
+        }
+        places.into_iter().take(count)
     }
 
     pub fn swap_rows(&mut self, first: usize, second: usize) {
@@ -109,6 +111,16 @@ impl<T> Grid<T> {
             .map(convert)
             .collect::<Result<_, E>>()?;
         Ok(Grid::new(self.rows(), self.columns(), entries))
+    }
+
+    /// From the entries of two grids of one size.
+    pub fn zip_map<U, V>(&self, other: &Grid<U>, combine: impl Fn(&T, &U) -> V) -> Grid<V> {
+        let pairs = self.entries.iter().zip(&other.entries);
+        Grid::new(
+            self.rows,
+            self.columns,
+            pairs.map(|(a, b)| combine(a, b)).collect(),
+        )
     }
 
     pub fn map<U>(&self, convert: impl FnMut(&T) -> U) -> Grid<U> {
@@ -138,6 +150,21 @@ impl<T: Clone> Grid<T> {
             self.columns,
             self.iter_rows().rev().flatten().cloned().collect(),
         )
+    }
+}
+
+/// By its place in `entries`.
+impl<T> Index<usize> for Grid<T> {
+    type Output = T;
+
+    fn index(&self, at: usize) -> &T {
+        &self.entries[at]
+    }
+}
+
+impl<T> IndexMut<usize> for Grid<T> {
+    fn index_mut(&mut self, at: usize) -> &mut T {
+        &mut self.entries[at]
     }
 }
 

@@ -63,17 +63,21 @@ impl Views {
 
     /// The edges over x. Fails for an unbounded shape.
     pub fn bounded(&self, control: &Control) -> Result<&Edges> {
+        ensure!(
+            self.is_bounded(control)?,
+            "the shape is unbounded; give it an image plane with clip(shape, half_width)"
+        );
+        self.over_x(control)
+    }
+
+    pub fn is_bounded(&self, control: &Control) -> Result<bool> {
         let edges = self.over_x(control)?;
         // Between two branches that rise along an asymptote, a shape escapes through no outermost cell.
         let has_asymptote = edges.decomposition.curves.iter().any(|curve| {
             let polynomial = &curve.carrier.polynomial;
             polynomial.degree() > 0 && polynomial.leading().degree() > 0
         });
-        ensure!(
-            !(edges.escapes || has_asymptote && self.over_y(control)?.escapes),
-            "the shape is unbounded; give it an image plane with clip(shape, half_width)"
-        );
-        Ok(edges)
+        Ok(!(edges.escapes || has_asymptote && self.over_y(control)?.escapes))
     }
 
     /// The least and greatest x, and y, of a bounded shape; `None` if it is empty. Those of a loop with

@@ -93,6 +93,7 @@ fn apply(
     levels: Option<GreyLevels>,
     control: &Control,
 ) -> Result<Samples> {
+    samples.history.is_gamma_given = options.gamma.is_some();
     let uncropped = samples.size();
     if let Some(crop) = options.crop {
         samples = samples.cropped(crop)?;

@@ -25,12 +25,8 @@ impl Taps {
     fn new(polynomials: &[Vec<f64>]) -> Self {
         let terms = polynomials.iter().map(Vec::len).fold(1, usize::max);
         let lanes = |block: &[Vec<f64>], power: usize| {
-            Lanes::padded(
-                &block
-                    .iter()
-                    .map(|p| p.get(power).copied().unwrap_or(0.0))
-                    .collect::<Vec<_>>(),
-            )
+            let coefficient = |lane: usize| block.get(lane)?.get(power).copied();
+            Lanes(std::array::from_fn(|lane| coefficient(lane).unwrap_or(0.0)))
         };
         let blocks = polynomials.chunks(<Lanes>::COUNT);
         Self {
@@ -192,11 +188,18 @@ impl KernelTable {
             let series = |tap: usize| {
                 let z = (0.5 * (from + to) - reach + (taps - 1 - tap) as f64) / sigma;
                 let step = 0.5 * (to - from) / sigma;
-                let mut terms = vec![0.0, peak * (-0.5 * z * z).exp()];
-                for d in 1..MOST_TERMS {
-                    terms.push(-step * (z * terms[d] + step * terms[d - 1]) / d as f64);
+                let mut terms = Vec::with_capacity(MOST_TERMS);
+                let (mut before, mut term) = (0.0, peak * (-0.5 * z * z).exp());
+                for d in 1..=MOST_TERMS {
+                    terms.push(term);
+                    (before, term) = (term, -step * (z * term + step * before) / d as f64);
+                    // From here on each term is smaller than the larger of the two before it.
+                    let is_falling = step * (z.abs() + step) < d as f64;
+                    if is_falling && term.abs().max(before.abs()) <= floor * peak {
+                        break;
+                    }
                 }
-                trimmed(terms.split_off(1), floor * peak)
+                trimmed(terms, floor * peak)
             };
             Phase::new(from, to, (0..taps).map(series).collect())
         };

@@ -32,7 +32,7 @@ reconstruct(d, degree, method=...) stops after:
   \"generalized\"  annihilation with generalized moments over sliding windows
   \"signs\"        the same, constrained by the signs that the samples show
   \"consistent\"   then refined against the samples: the paper's whole pipeline
-  \"best\"         the default: a least-squares search, with a prior against noise
+  \"best\"         the default: a search for the least-squares fit to the samples
 The first four solve annihilation equations, by one of these solvers:
   \"paper\"        least squares with a00 = 1
   \"weighted\"     the default: allows for each equation's noise

@@ -56,6 +56,12 @@ fn compute(
     control: &Control,
 ) -> Result<Moments> {
     samples.check_whole("a moment")?;
+    if samples.levels().is_some_and(|levels| levels.are_estimates) {
+        control.warn(
+            "the grey levels of this picture are only guessed, so its moments may be far off; \
+             load it with levels=[outside, inside], such as the levels that reconstruct fits",
+        );
+    }
     let highest = plain_order(order, weight)?;
     if let Some(weight) = weight.filter(|weight| weight.polynomials().is_none()) {
         return designed(samples, order, weight, as_balls);

@@ -1,7 +1,5 @@
 //! Short vectors of doubles, compiled for the vector instructions that the machine has.
 
-use std::array::from_fn;
-
 /// Runs `work` with the widest instructions available. Everything hot inside it must be inlined.
 ///
 /// Multiply-adds are always fused and sums keep their order, so every machine gets the same bits.
@@ -49,11 +47,6 @@ impl<const L: usize> Lanes<L> {
         let mut lanes = [0.0; L];
         lanes.copy_from_slice(&source[..L]);
         Self(lanes)
-    }
-
-    /// Pads a short source with zeros.
-    pub fn padded(source: &[f64]) -> Self {
-        Self(from_fn(|lane| source.get(lane).copied().unwrap_or(0.0)))
     }
 
     #[inline(always)]

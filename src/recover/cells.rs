@@ -10,180 +10,147 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::fit::model::State;
-use super::fit::quality::NEGLIGIBLE_RESIDUAL;
+use super::diagnosis::NEGLIGIBLE_RESIDUAL;
+use super::fit::ROUNDING;
 use super::problem::Problem;
 use crate::algebra::matrix::float::least_squares;
 use crate::algebra::polynomial::near_factors::near_factors;
-use crate::algebra::{Grid, Polynomial, SurdBivariate, graded};
+use crate::algebra::{Grid, Polynomial, SurdBivariate};
 use crate::control::{Control, Error, Result};
 use crate::geometry::arrangement::Arrangement;
 use crate::geometry::cell_shapes::shape_of_cells;
 use crate::number::real::{Real, bits_for};
 use crate::number::{Kind, Number, Ring};
 use crate::sampling::{Precision, Samples, Sampling, sample};
-use crate::shape::Shape;
+use crate::shape::{Affine, Shape};
 
 /// An interval of width w holds a fraction with denominator up to q by a chance of about w q^2. A
 /// fraction is believed if that chance is below this.
 const MOST_CHANCE: f64 = 1e-5;
 
-/// The ridge of the solve for the shares, relative to the matrix. It gives 0 to a cell that the samples
-/// do not see, and is a little above their own error.
-const SHARE_RIDGE: f64 = 1e-12;
-
-/// The cells that the samples show, and the state that they give in place of `state`.
-///
-/// `None` if the samples are not those of any cells of the polynomial, or that cannot be decided
-/// within the limits.
-pub fn shown(
-    samples: &Samples,
-    problem: &Problem,
-    polynomial: &Polynomial,
-    state: &State,
-    control: &Control,
-) -> Result<Option<(Shape, State)>> {
-    // An even grid has no sample at the origin, which `sample` needs.
-    if polynomial.degree() == 0 || samples.size().iter().any(|side| side % 2 == 0) {
-        return Ok(None);
-    }
-    match choose(samples, problem, polynomial, &control.quiet()) {
-        Ok(Some((shape, rendered))) => Ok(Some((shape, state.with_rendering(problem, rendered)))),
-        Err(Error::Interrupted) => Err(Error::Interrupted),
-        Ok(None) | Err(_) => Ok(None),
+/// `None` for work that is past a limit. Any other error stays one.
+pub fn within_limits<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(Error::Limit { .. }) => Ok(None),
+        other => other.map(Some),
     }
 }
 
-fn choose(
+/// The cells that the samples show, and their own samples.
+///
+/// `None` if the samples are not those of any cells of the polynomial.
+pub fn shown(
     samples: &Samples,
     problem: &Problem,
     polynomial: &Polynomial,
     control: &Control,
 ) -> Result<Option<(Shape, Grid<f64>)>> {
-    let exact = short_fractions(polynomial, control)?;
-    let curves = match &exact {
-        Some(exact) => exact_factors(exact, control)?,
-        None => float_factors(problem, polynomial, control)?,
-    };
-
-    let given = DVector::from_column_slice(samples.floats().entries());
-    let rendered = |shape: &Shape| {
-        let own = sampled_like(shape, samples, Precision::Float, control)?;
-        Ok(DVector::from_column_slice(own.floats().entries()))
-    };
-    let Some(shape) = adding_up_to(&given, curves, rendered, control)? else {
-        return Ok(None);
-    };
-    let own = rendered(&shape)?;
-    let is_exact = Kind::Exact == samples.kind().max(polynomial.kind());
-    let is_match = match sampled_like(&shape, samples, Precision::Exact, control) {
-        Ok(exactly) if is_exact => exactly.values() == samples.values(),
-        _ => (&own - &given).norm() < NEGLIGIBLE_RESIDUAL * given.norm(),
-    };
-    if !is_match {
+    // An even grid has no sample at the origin, which `sample` needs.
+    let [rows, columns] = samples.size();
+    if polynomial.degree() == 0 || rows * columns % 2 == 0 {
         return Ok(None);
     }
-
-    let shape = if is_exact {
-        shape
-    } else {
-        in_kind_of(polynomial, exact.is_some(), &shape, control)?
+    let vector = |samples: &Samples| DVector::from_column_slice(samples.floats().entries());
+    let like = |shape: &Shape, precision| sampled_like(shape, samples, precision, control);
+    let rendered = |shape: &Shape| Ok(vector(&like(shape, Precision::Float)?));
+    let (given, unit) = (vector(samples), (problem.scale * problem.step).into());
+    let Some((exact, shape)) = adding_up_to(&given, polynomial, &unit, rendered, control)? else {
+        return Ok(None);
     };
-    let [rows, columns] = samples.size();
-    let values = own / problem.mass().powi(2);
-    Ok(Some((shape, Grid::new(rows, columns, values.data.into()))))
+    // Cells with straight edges have exact samples, which must then be the given ones to the last digit.
+    // For other cells the exact sampler declines.
+    let found = rendered(&exact)?;
+    let mut is_match = (&found - &given).norm() < NEGLIGIBLE_RESIDUAL * given.norm();
+    if is_match && samples.kind().max(polynomial.kind()) == Kind::Exact {
+        is_match = match like(&exact, Precision::Exact) {
+            Err(Error::Invalid(_)) => true,
+            exactly => exactly?.values() == samples.values(),
+        };
+    }
+    let values = found / problem.mass_and_mean().0.powi(2);
+    Ok(is_match.then(|| (shape, Grid::new(rows, columns, values.data.into()))))
 }
 
-/// The bounded cells of some exact curves whose measures come nearest to adding up to the given one.
+/// The bounded cells of a polynomial's curve whose measures come nearest to adding up to the given one: as
+/// they were measured, and in the polynomial's kind of number. Lengths are about as large as `unit`.
 pub fn adding_up_to(
     given: &DVector<f64>,
-    curves: Vec<Polynomial>,
+    polynomial: &Polynomial,
+    unit: &Number,
     measure: impl Fn(&Shape) -> Result<DVector<f64>>,
     control: &Control,
-) -> Result<Option<Shape>> {
-    let arrangement = Arrangement::new(curves, control)?;
-    let inner = arrangement.inner_cells();
-    if inner.is_empty() {
+) -> Result<Option<(Shape, Shape)>> {
+    let short = short_fractions(polynomial, control)?;
+    let curves = match &short {
+        Some(exact) => exact_factors(exact, control)?,
+        None => float_factors(polynomial, unit, control)?,
+    };
+    if curves.is_empty() {
         return Ok(None);
     }
+    let arrangement = Arrangement::new(curves, control)?;
+    let mut cells = arrangement.inner_cells();
     let of_cell = |&cell: &usize| measure(&shape_of_cells(&arrangement, &[cell], control)?);
-    let columns: Vec<_> = inner.iter().map(of_cell).collect::<Result<_>>()?;
-    let targets = DMatrix::from_columns(std::slice::from_ref(given));
-    let shares = least_squares(&DMatrix::from_columns(&columns), &targets, SHARE_RIDGE)?;
-
-    let chosen = inner.iter().zip(&shares).filter(|(_, share)| **share > 0.5);
-    let chosen: Vec<usize> = chosen.map(|(cell, _)| *cell).collect();
-    (!chosen.is_empty())
-        .then(|| shape_of_cells(&arrangement, &chosen, control))
-        .transpose()
-}
-
-/// Cells that were found from an inexact polynomial: reals if it showed short fractions, and else floats.
-pub fn in_kind_of(
-    polynomial: &Polynomial,
-    is_short: bool,
-    cells: &Shape,
-    control: &Control,
-) -> Result<Shape> {
-    match Number::shown_digits(polynomial.numbers()).filter(|_| is_short) {
-        Some(digits) => Ok(cells.with_numbers(&|number| believed(number, digits))),
-        None => cells.in_floats(control),
+    let columns: Vec<_> = cells.iter().map(of_cell).collect::<Result<_>>()?;
+    let matrix = DMatrix::from_fn(given.len(), cells.len(), |row, cell| columns[cell][row]);
+    // The ridge gives 0 to a cell that the samples do not see, and is a little above their own error.
+    let shares = least_squares(&matrix, &given.columns(0, 1).into(), 10.0 * ROUNDING)?;
+    let mut shares = shares.iter();
+    cells.retain(|_| shares.next() > Some(&0.5));
+    if cells.is_empty() {
+        return Ok(None);
     }
+    let exact = shape_of_cells(&arrangement, &cells, control)?;
+    // Cells of an inexact polynomial are reals if it showed short fractions, and else floats.
+    let in_kind = match Number::shown_digits(polynomial.numbers()).filter(|_| short.is_some()) {
+        _ if polynomial.kind() == Kind::Exact => exact.clone(),
+        Some(digits) => exact.with_numbers(&|number| believed(number, digits)),
+        None => exact.in_floats(control)?,
+    };
+    Ok(Some((exact, in_kind)))
 }
 
 /// An exact polynomial itself, or the multiple of a real one with short fractions as coefficients, if there
 /// plainly is one.
-pub fn short_fractions(polynomial: &Polynomial, control: &Control) -> Result<Option<Polynomial>> {
+fn short_fractions(polynomial: &Polynomial, control: &Control) -> Result<Option<Polynomial>> {
     if polynomial.kind() == Kind::Exact {
         return Ok(Some(polynomial.clone()));
     }
     let largest = polynomial.largest();
     let scaled = polynomial.try_map(|c| c.divide(&largest, control))?;
     let is_believed = |coefficient: &Number| {
-        let fraction = coefficient
-            .rationalize(None)
-            .ok()
-            .and_then(|own| own.to_fraction());
+        // A ball that holds no short fraction is not believed.
+        let Ok(Some((_, denominator))) = coefficient.rationalize(None).map(|c| c.to_fraction())
+        else {
+            return false;
+        };
         let error = coefficient.error_estimate().unwrap_or(0.into());
-        fraction.is_some_and(|(_, denominator)| {
-            error
-                .times(&Number::from_integer(denominator.square()))
-                .to_f64()
-                < MOST_CHANCE
-        })
+        (&error * &Number::from_integer(denominator.square())).to_f64() < MOST_CHANCE
     };
     let is_short = scaled.kind() == Kind::Real && scaled.numbers().all(is_believed);
-    is_short
-        .then(|| scaled.try_map(|c| c.rationalize(None)))
-        .transpose()
+    let fractions = || scaled.try_map(|c| c.rationalize(None));
+    is_short.then(fractions).transpose()
 }
 
-pub fn exact_factors(polynomial: &Polynomial, control: &Control) -> Result<Vec<Polynomial>> {
+fn exact_factors(polynomial: &Polynomial, control: &Control) -> Result<Vec<Polynomial>> {
     let factors = SurdBivariate::from_polynomial(polynomial).factors(control)?;
-    Ok(factors
-        .iter()
-        .map(|(factor, _)| factor.to_polynomial().normalized())
-        .collect())
+    let curve = |(factor, _): &(SurdBivariate, _)| factor.to_polynomial().normalized();
+    Ok(factors.iter().map(curve).collect())
 }
 
 /// Factors in doubles, each taken as the exact polynomial that it then is.
 fn float_factors(
-    problem: &Problem,
     polynomial: &Polynomial,
+    unit: &Number,
     control: &Control,
 ) -> Result<Vec<Polynomial>> {
-    let scaled = problem.coefficients_of(polynomial, polynomial.degree())?;
-    let scaled: Vec<Number> = scaled.iter().map(|&c| c.into()).collect();
-    let in_plane = |factor: &Polynomial| {
-        let terms =
-            graded::exponents(factor.degree()).map(|(i, j)| factor.coefficient(i, j).to_f64());
-        let coefficients = DVector::from_vec(terms.collect());
-        problem
-            .to_polynomial(&coefficients)
-            .map(Number::float_made_exact)
-    };
-    let factors = near_factors(&Polynomial::from_coefficients(&scaled)?, control)?;
-    Ok(factors.iter().map(in_plane).collect())
+    let unit = unit.float_made_exact();
+    let enlarge = Affine::scaling(&unit, &unit);
+    let scaled = enlarge.pulled_back(&polynomial.chopped(), control)?;
+    let factors = near_factors(&scaled.to_unit_floats(control)?, control)?;
+    let shrink = enlarge.inverse(control)?;
+    let back = |factor: &Polynomial| shrink.pulled_back(&factor.floats_made_exact()?, control);
+    factors.iter().map(back).collect()
 }
 
 /// An exact number that was read off real ones of so many digits, and so is an estimate to that many.

@@ -1,287 +1,214 @@
-//! The stages that each method goes through.
+//! The stages that each method goes through, for a shape p <= 0.
 //!
 //! The paper's pipeline (Section IV) is annihilation, then signs, then consistency, and each of its
 //! methods stops at its own stage. No stage is helped by a later one, so that they can be compared.
 
 use nalgebra::DVector;
 
-use super::cells;
-use super::diagnosis::{Estimator, is_acceptable};
-use super::fit::comparison::is_likely_nearer;
-use super::fit::model::{Fit, State};
-use super::fit::quality::{NEGLIGIBLE_RESIDUAL, is_explained, is_reproduced, is_rounding};
-use super::fit::refinement::{MOST_STEPS, polish, refine};
-use super::fit::{coarse_to_fine, lower, prior};
+use super::camera::Camera;
+use super::cells::{self, within_limits};
+use super::coarse_to_fine;
+use super::diagnosis::{Answer, NEGLIGIBLE_RESIDUAL, is_reproduced};
+use super::errors::Uncertainty;
+use super::estimate::Observation;
+use super::family::Drawing;
+use super::family::polynomial::Implicit;
+use super::fit::Fit;
 use super::linear::equations::Equations;
 use super::linear::least_squares::{self, Solution};
 use super::linear::{precise, signed, signs};
 use super::problem::Problem;
+use super::reconstruction::Stage;
+use super::search::as_good;
 use super::settings::{Method, Recovery, Solver};
 use crate::algebra::Polynomial;
-use crate::control::{Control, Error, Result, ensure, limits};
+use crate::control::{Control, Error, Result, limits};
 use crate::kernel::table::KernelTable;
 use crate::number::Kind;
 use crate::sampling::Samples;
-use crate::sampling::cover::Accuracy;
 use crate::shape::Shape;
 
-/// The stages that a method went through.
-pub struct Course {
-    /// Each with its name. There is at least one.
-    pub stages: Vec<(String, State)>,
-    /// What gave the last stage.
-    pub estimator: Estimator,
+/// What a method went through, and where it ended.
+pub struct Course<'a> {
+    /// The stages before the last.
+    pub earlier: Vec<Stage>,
+    pub end: Answer<'a, Implicit>,
     /// The last stage's polynomial, where it was not computed in doubles.
     pub precise: Option<Polynomial>,
     /// The last stage's shape, where that is some cells of its curve and not `p <= 0`.
     pub cells: Option<Shape>,
-    /// Why other shapes would do as well.
-    pub ambiguity: Option<String>,
+    /// Whether the annihilation equations single out the last stage's polynomial, if it came from them.
+    pub is_unique: bool,
 }
 
-impl Course {
-    /// Runs the method that `recovery` asks for.
-    pub fn run(
-        samples: &Samples,
-        problem: &Problem,
-        recovery: &Recovery,
-        control: &Control,
-    ) -> Result<Self> {
-        let asked = recovery.asked_degree();
-        if let (Some(start), Some(degree)) = (&recovery.start, asked) {
-            let course = from_start(problem, start, degree, recovery.method, control)?;
-            return course.compared_with_lower(problem, control);
-        }
-
-        // The paper's stages cannot choose a degree, so the search chooses it for them.
-        let degree = || -> Result<usize> {
-            match asked {
-                Some(degree) => Ok(degree),
-                None => Ok(coarse_to_fine::best(problem, None, control)?
-                    .end
-                    .fit
-                    .degree()),
-            }
-        };
-        match recovery.method {
-            Method::Best => searched(problem, asked, control),
-            Method::Moments => {
-                plain_moments(samples, problem, degree()?, recovery.solver, control)?
-                    .compared_with_lower(problem, control)
-            }
-            Method::Generalized | Method::Signs | Method::Consistent => {
-                pipeline(samples, problem, degree()?, recovery, control)?
-                    .compared_with_lower(problem, control)
-            }
-        }
+pub fn stage(name: impl ToString, problem: &Problem, fit: &Fit<Implicit>) -> Stage {
+    Stage {
+        name: name.to_string(),
+        polynomial: problem.to_polynomial(&fit.shape.coefficients),
+        sample_snr: fit.sample_snr(problem),
     }
+}
 
-    /// Algorithm 1 on exact or real samples, if it shows a shape that no inequality gives. With no
-    /// degree, the lowest whose equations have a solution is taken.
-    pub fn of_cells(
-        samples: &Samples,
-        problem: &Problem,
-        degree: Option<usize>,
-        control: &Control,
-    ) -> Result<Option<Self>> {
-        let first_solvable = || {
-            for degree in degree.map_or(2..=limits::SHAPE_DEGREE.max, |own| own..=own) {
-                // Doubles show at little cost that there is no solution, or that one inequality does.
-                let equations = Equations::plain(samples, problem, degree, control)?;
-                let solution = least_squares::renormalized(&equations, control)?;
-                if solution.noise >= NEGLIGIBLE_RESIDUAL {
-                    continue;
-                }
-                if is_reproduced(problem, &linear_stage(problem, solution.coefficients)) {
-                    break;
-                }
-                let course = plain_moments(samples, problem, degree, Solver::Weighted, control)?;
-                if course.cells.is_some() {
-                    return Ok(Some(course));
-                }
-            }
-            Ok(None)
-        };
-        match first_solvable() {
-            Err(Error::Interrupted) => Err(Error::Interrupted),
-            // The kernel gives too few equations for this degree, and so for any higher one.
-            outcome => Ok(outcome.unwrap_or(None)),
-        }
-    }
-
-    /// The answer for samples that are not worth a fit: the empty shape or the whole plane.
-    pub fn constant(problem: &Problem, method: Method) -> Self {
-        Self::starting(method, State::constant(problem))
-    }
-
-    pub fn last(&self) -> &State {
-        let (_, state) = self.stages.last().expect("every course has a stage");
-        state
-    }
-
-    /// Notes whether a lower degree explains the samples as well. Exact and real samples have already
-    /// told by the rank of their equations.
-    fn compared_with_lower(mut self, problem: &Problem, control: &Control) -> Result<Self> {
-        let is_open = self.ambiguity.is_none() && self.precise.is_none();
-        if is_open && is_acceptable(problem, self.last(), &self.estimator) {
-            let lower = lower::as_good(problem, self.last(), control)?;
-            self.ambiguity = lower.map(|lower| lower_degree(lower.fit.degree(), &lower));
-        }
-        Ok(self)
-    }
-
-    pub fn starting(name: impl ToString, state: State) -> Self {
+impl<'a> Course<'a> {
+    pub fn fitted(earlier: Vec<Stage>, end: Answer<'a, Implicit>) -> Self {
         Self {
-            stages: vec![(name.to_string(), state)],
-            estimator: Estimator::Algebraic,
+            earlier,
+            end,
             precise: None,
             cells: None,
-            ambiguity: None,
+            is_unique: true,
         }
     }
 
-    fn then(mut self, method: Method, estimator: Estimator, state: State) -> Self {
-        self.stages.push((method.to_string(), state));
-        Self { estimator, ..self }
+    /// One that ends at a polynomial which is no least-squares fit.
+    pub fn algebraic(problem: &Problem<'a>, fit: Fit<Implicit>, is_unique: bool) -> Self {
+        // Only a conic has a use for them: to tell whether it is an ellipse.
+        let errors = || Uncertainty::under_white_noise(problem, &fit);
+        let uncertainty = (fit.shape.degree() == 2).then(errors).flatten();
+        let end = Answer {
+            problem: problem.clone(),
+            fit,
+            uncertainty,
+            simpler: None,
+        };
+        let mut course = Self::fitted(Vec::new(), end);
+        course.is_unique = is_unique;
+        course
     }
 }
 
-/// The caller's own polynomial, refined.
-fn from_start(
-    problem: &Problem,
-    start: &Polynomial,
-    degree: usize,
-    method: Method,
+/// Runs the method that `recovery` asks for.
+pub fn run<'a>(
+    samples: &'a Samples,
+    seen: &Observation<'a>,
+    recovery: &Recovery,
     control: &Control,
-) -> Result<Course> {
-    ensure!(
-        start.degree() <= degree,
-        "the start has degree {}, more than {degree}",
-        start.degree()
-    );
-    let fit = Fit::first(problem, problem.coefficients_of(start, degree)?);
-    let start = State::of(problem, fit, Accuracy::Search);
-    let end = polish(problem, start.fit.clone(), control)?;
-    Ok(Course::starting("start", start).then(method, Estimator::LeastSquares(None), end))
+) -> Result<Course<'a>> {
+    let (problem, asked) = (&seen.problem, recovery.asked_degree());
+    if recovery.method == Method::Best || recovery.start.is_some() {
+        let may_be_cells = samples.kind() != Kind::Float && !seen.is_picture();
+        let end = if let (Some(start), Some(degree)) = (&recovery.start, asked) {
+            let start = Implicit::new(problem.coefficients_of(start, degree)?);
+            seen.refined(Fit::new(problem, start, seen.camera), control)?
+        } else if may_be_cells && let Some(course) = of_cells(samples, asked, control)? {
+            return Ok(course);
+        } else {
+            seen.searched(asked, control)?
+        };
+        let start = Fit::new(problem, end.fit.start.clone(), seen.camera);
+        return Ok(Course::fitted(vec![stage("start", problem, &start)], end));
+    }
+    // The paper's stages cannot choose a degree, so the search chooses it for them.
+    let search = || coarse_to_fine::best::<Implicit>(problem, seen.camera, None, control);
+    let degree = asked.map_or_else(|| search().map(|(_, fit)| fit.shape.degree()), Ok)?;
+    let mut course = match recovery.method {
+        Method::Moments => plain_moments(samples, problem, degree, recovery.solver, control)?,
+        _ => pipeline(samples, seen, degree, recovery, control)?,
+    };
+    // Exact and real samples have told by the rank of their equations whether a lower degree would do.
+    let is_open = course.end.fit.stop.is_none() && course.is_unique && course.precise.is_none();
+    if is_open && course.end.is_acceptable() {
+        course.end.simpler = as_good(problem, &course.end.fit, control)?.map(|lower| lower.shape);
+    }
+    Ok(course)
 }
 
-/// The default method. If a lower degree does as well, and is likely nearer the truth, it ends there.
-fn searched(problem: &Problem, degree: Option<usize>, control: &Control) -> Result<Course> {
-    let found = coarse_to_fine::best(problem, degree, control)?;
-    let mut end = found.end;
-    let mut lowest = end.fit.degree();
-
-    let mut lower = match found.lower {
-        Some(fit) => Some(polish(problem, fit, control)?),
-        None => None,
-    };
-    if degree.is_some() && is_explained(problem, &end) {
-        lower = lower::as_good(problem, lower.as_ref().unwrap_or(&end), control)?.or(lower);
-    }
-    if let Some(lower) = lower {
-        lowest = lower.fit.degree();
-        if is_likely_nearer(&lower, &end) {
-            end = lower;
+/// Algorithm 1 on exact or real samples, if it shows a shape that no inequality gives. With no
+/// degree, the lowest whose equations have a solution is taken.
+fn of_cells<'a>(
+    samples: &'a Samples,
+    degree: Option<usize>,
+    control: &Control,
+) -> Result<Option<Course<'a>>> {
+    let problem = Problem::centred(samples)?;
+    for degree in degree.map_or(2..=limits::SHAPE_DEGREE.max, |degree| degree..=degree) {
+        // Doubles show at little cost that there is no solution, or that one inequality does.
+        let Some(equations) = Equations::plain_if_allowed(samples, &problem, degree, control)?
+        else {
+            break;
+        };
+        let solution = least_squares::renormalized(&equations, control)?;
+        if solution.noise() >= NEGLIGIBLE_RESIDUAL {
+            continue;
+        }
+        if is_reproduced(&problem, &linear_fit(&problem, solution.coefficients)) {
+            break;
+        }
+        match plain_moments(samples, &problem, degree, Solver::Weighted, control) {
+            Ok(course) if course.cells.is_none() => {}
+            Err(Error::Limit { .. }) => break,
+            Err(Error::Invalid(why)) if why == precise::TOO_FEW_DIGITS => break,
+            outcome => return outcome.map(Some),
         }
     }
-
-    let (end, penalty) = match prior::applied(problem, &end, control)? {
-        Some((plainer, penalty)) => (plainer, Some(penalty)),
-        None => (end, None),
-    };
-    let course = Course {
-        ambiguity: degree
-            .filter(|&asked| lowest < asked)
-            .map(|_| lower_degree(lowest, &end)),
-        ..Course::starting("start", found.start)
-    };
-    Ok(course.then(Method::Best, Estimator::LeastSquares(penalty), end))
+    Ok(None)
 }
 
 /// The paper's Algorithm 1. Exact or real samples are solved again in their own kind of number,
 /// unless the answer rests on their signs, which have no more digits to give.
-fn plain_moments(
+fn plain_moments<'a>(
     samples: &Samples,
-    problem: &Problem,
+    problem: &Problem<'a>,
     degree: usize,
     solver: Solver,
     control: &Control,
-) -> Result<Course> {
+) -> Result<Course<'a>> {
     let equations = Equations::plain(samples, problem, degree, control)?;
     let solution = solve(problem, &equations, solver, None, control)?;
-    let is_steered_by_signs = solver == Solver::Signed && solution.noise > NEGLIGIBLE_RESIDUAL;
+    let is_steered_by_signs = solver == Solver::Signed && solution.noise() > NEGLIGIBLE_RESIDUAL;
     if samples.kind() == Kind::Float || is_steered_by_signs {
-        return Ok(Course {
-            ambiguity: (!solution.is_unique).then(|| other_solutions(degree)),
-            ..Course::starting(
-                Method::Moments,
-                linear_stage(problem, solution.coefficients),
-            )
-        });
+        let fit = linear_fit(problem, solution.coefficients);
+        return Ok(Course::algebraic(problem, fit, solution.is_unique));
     }
 
     let precise = precise::solve(samples, problem, &equations, &solution, control)?;
     let coefficients = problem.coefficients_of(&precise.polynomial, degree)?;
-    let is_reversed = problem.oriented(coefficients.clone()).dot(&coefficients) < 0.0;
-    let sign = if is_reversed { -1 } else { 1 };
-
-    let mut state = linear_stage(problem, coefficients);
+    let mut fit = linear_fit(problem, coefficients.clone());
+    let sign = fit.shape.coefficients.dot(&coefficients).signum() as i64;
+    let shown = || cells::shown(samples, problem, &precise.polynomial, &control.quiet());
     let mut cells = None;
-    if solution.noise < NEGLIGIBLE_RESIDUAL
-        && !is_reproduced(problem, &state)
-        && let Some((shape, own)) =
-            cells::shown(samples, problem, &precise.polynomial, &state, control)?
+    if solution.noise() < NEGLIGIBLE_RESIDUAL
+        && !is_reproduced(problem, &fit)
+        && let Some((shape, coverage)) = within_limits(shown())?.flatten()
     {
-        (cells, state) = (Some(shape), own);
+        let nodes = fit.drawing.nodes.clone();
+        fit.drawing = Drawing { coverage, nodes }.into();
+        (cells, fit) = (Some(shape), fit.against(problem));
     }
     Ok(Course {
         cells,
         precise: Some(precise.polynomial.scaled(&sign.into())),
-        ambiguity: (!precise.is_unique).then(|| other_solutions(degree)),
-        ..Course::starting(Method::Moments, state)
+        ..Course::algebraic(problem, fit, precise.is_unique)
     })
 }
 
 /// Sections IV-A, IV-B and IV-C of the paper, as far as the method goes.
-fn pipeline(
+fn pipeline<'a>(
     samples: &Samples,
-    problem: &Problem,
+    seen: &Observation<'a>,
     degree: usize,
     recovery: &Recovery,
     control: &Control,
-) -> Result<Course> {
-    let weight = recovery.weight.as_ref();
+) -> Result<Course<'a>> {
+    let (problem, weight) = (&seen.problem, recovery.weight.as_ref());
     let equations = Equations::generalized(samples, problem, degree, weight, control)?;
     let edge_kernel = Some(samples.kernel().table()?).filter(|_| weight.is_none());
     let solution = solve(problem, &equations, recovery.solver, edge_kernel, control)?;
-    let annihilated = linear_stage(problem, solution.coefficients);
-    let course = Course::starting(Method::Generalized, annihilated);
+    let annihilated = linear_fit(problem, solution.coefficients);
     if recovery.method == Method::Generalized {
-        return Ok(Course {
-            ambiguity: (!solution.is_unique).then(|| other_solutions(degree)),
-            ..course
-        });
+        return Ok(Course::algebraic(problem, annihilated, solution.is_unique));
     }
 
-    let signed = signs::solve(problem, &equations, recovery.solver, control)?;
-    let course = course.then(
-        Method::Signs,
-        Estimator::Algebraic,
-        linear_stage(problem, signed),
-    );
+    let mut earlier = vec![stage(Method::Generalized, problem, &annihilated)];
+    let coefficients = signs::solve(problem, &equations, recovery.solver, control)?;
+    let signed = linear_fit(problem, coefficients);
     if recovery.method == Method::Signs {
-        return Ok(course);
+        let course = Course::algebraic(problem, signed, true);
+        return Ok(Course { earlier, ..course });
     }
 
-    // This single start may be far off, so it is refined twice: `polish` starts the damping afresh.
-    let start = course.last().fit.clone();
-    let refined = refine(problem, start, Accuracy::Search, MOST_STEPS, control)?;
-    let consistent = polish(problem, refined.fit, control)?;
-    Ok(course.then(
-        Method::Consistent,
-        Estimator::LeastSquares(None),
-        consistent,
-    ))
+    earlier.push(stage(Method::Signs, problem, &signed));
+    Ok(Course::fitted(earlier, seen.refined(signed, control)?))
 }
 
 /// `edge_kernel` lets the signed solver add the rows of small windows made from that kernel.
@@ -299,19 +226,8 @@ fn solve(
     }
 }
 
-/// The state of a solution of the annihilation equations, which leave its sign open.
-fn linear_stage(problem: &Problem, coefficients: DVector<f64>) -> State {
-    State::finely(problem, Fit::first(problem, problem.oriented(coefficients)))
-}
-
-fn other_solutions(degree: usize) -> String {
-    format!("other polynomials of degree {degree} satisfy the equations as well")
-}
-
-fn lower_degree(degree: usize, state: &State) -> String {
-    if is_rounding(state) {
-        format!("degree {degree} fits exactly, so any positive factor could be added")
-    } else {
-        format!("degree {degree} fits the samples as well")
-    }
+/// A solution of the annihilation equations, which leave its sign open.
+fn linear_fit(problem: &Problem, coefficients: DVector<f64>) -> Fit<Implicit> {
+    let shape = Implicit::new(problem.oriented(coefficients));
+    Fit::new(problem, shape, Camera::plain(problem))
 }

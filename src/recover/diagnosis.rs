@@ -1,34 +1,41 @@
-//! How far a fit can be trusted: its status, the noise level and the boundary's standard error.
+//! How far a fit can be trusted: its status, and the noise level.
 //!
-//! All three come from the samples and the fit alone, and none changes the fit. The two figures are
-//! estimates, from linearised least squares.
+//! Both come from the samples and the fit alone, and neither changes the fit. With known levels the noise
+//! is taken to be white, and the test of a fit is statistical. A photograph has texture and uneven light,
+//! so no shape fits it that well, and the test is of a good outline.
 
 use std::fmt;
 
-use super::fit::model::State;
-use super::fit::penalty::Penalty;
-use super::fit::quality::{NEGLIGIBLE_RESIDUAL, is_explained};
-use super::fit::uncertainty::boundary_error;
+use super::descent::Stop;
+use super::errors::{Cause, SURE_DEVIATIONS, Uncertainty};
+use super::family::{Drawing, Family};
+use super::fit::Fit;
 use super::problem::Problem;
-use super::residual::{Residual, white_deviation};
+use super::residual::{Residual, robust_deviation, white_deviation};
 use crate::algebra::{Grid, graded};
 
-/// The tolerance of `Residual::is_noise` within which samples are blank: the usual three standard
-/// deviations. Noise that fails it merely goes on to be fitted.
-const BLANK_TOLERANCE: f64 = 3.0;
+/// No measurement is this good, so a smaller residual is the rounding of a file or of a sampler.
+pub const NEGLIGIBLE_RESIDUAL: f64 = 1e-9;
+
+/// The tolerance of `Residual::is_noise` for a verdict. It is above that at which the search stops, so a
+/// fit that satisfied the search is not then called poor.
+const VERDICT_TOLERANCE: f64 = 3.5;
 
 /// Annihilation is not a fit to the samples, so it is not blamed for a residual below this RMS,
 /// which is a quarter of one grey level of an 8-bit picture.
 const INVISIBLE_RESIDUAL: f64 = 1e-3;
 
-/// A boundary with a larger standard error, in sample spacings, is not determined: cutting the
-/// samples at one half would place it as well.
-const LARGEST_BOUNDARY_ERROR: f64 = 1.0;
+/// A photograph's texture counts as at least this share of the contrast. Real edges are not quite
+/// Gaussian, and a clean background must not turn that into a poor fit.
+const LEAST_TEXTURE: f64 = 0.04;
 
-/// Samples and model that both run from 0 to 1 differ by at most 1. So a residual above this RMS,
-/// of which noise is less than the share below, means that the samples have other levels.
-const OFF_SCALE_RESIDUAL: f64 = 1.5;
-const OFF_SCALE_NOISE_SHARE: f64 = 0.3;
+/// A residual with this share of the contrast as its RMS is no texture: noise of that size would put one
+/// sample in 44 on the wrong side of one half.
+const MOST_TEXTURE: f64 = 0.25;
+
+/// Misplaced samples allowed for each sample spacing of boundary. An outline that is one sample off
+/// all round has about 1; this lets a few specks of dust pass.
+const MISPLACED_PER_LENGTH: f64 = 0.15;
 
 /// Whether anything is wrong with a reconstruction. Each problem carries its explanation.
 #[derive(Debug, Clone, PartialEq)]
@@ -61,139 +68,144 @@ impl fmt::Display for Status {
     }
 }
 
-/// What gave a state, which decides what its residual can tell.
-pub enum Estimator {
-    /// It minimises the residual, so that is the noise, and there is a standard error. With a penalty,
-    /// it minimises the sum of the two.
-    LeastSquares(Option<Penalty>),
-    /// The fit to a picture, which has judged its own error, and any misfit that would bias it.
-    Picture {
-        bar: Option<f64>,
-        misfit: Option<String>,
-    },
-    /// It was found without regard to the residual, as by annihilation.
-    Algebraic,
-}
-
-pub struct Report {
-    pub status: Status,
-    /// The noise's standard deviation, with the shape's contrast as 1.
-    pub noise: f64,
-    /// In sample spacings.
-    pub boundary_error: Option<f64>,
-}
-
-/// Why no fit is worth trying, if none is.
-pub fn hopeless(problem: &Problem, degree: usize) -> Option<Status> {
+/// Why no fit is worth trying, if none is. The problem has levels of 0 and 1, and `plane` has the samples
+/// of a shape that fills its scene.
+pub fn hopeless(problem: &Problem, degree: usize, plane: &Drawing) -> Option<Status> {
     // A multiple of p has the same shape, so one coefficient is not an unknown.
     let ([columns, rows], unknowns) = (problem.counts(), graded::count(degree) - 1);
     if columns * rows <= unknowns || columns.min(rows) <= degree {
-        return Some(Status::TooSmall(format!(
-            "{rows} x {columns} samples cannot determine a curve of degree {degree}"
-        )));
+        let why = format!("{rows} x {columns} samples cannot determine a curve of degree {degree}");
+        return Some(Status::TooSmall(why));
     }
-
-    let visible = [problem.visible(0), problem.visible(1)];
-    if visible.iter().any(|[low, high]| low >= high) {
-        return Some(Status::TooSmall(
-            "the grid does not overlap the plane".into(),
-        ));
+    if (0..2).any(|axis| problem.visible(axis)[0] >= problem.visible(axis)[1]) {
+        let why = "the grid does not overlap the plane";
+        return Some(Status::TooSmall(why.into()));
     }
-
-    is_blank(problem).then(|| Status::Blank("the samples show no edge above their noise".into()))
-}
-
-/// Whether the samples are, but for noise, one grey, or those of the empty shape or the whole plane.
-fn is_blank(problem: &Problem) -> bool {
-    let is_featureless = |values: &Grid<f64>| {
-        let residual = Residual::of(values);
-        residual.peak < NEGLIGIBLE_RESIDUAL || residual.is_noise(BLANK_TOLERANCE)
-    };
+    // The samples are blank if they are, but for noise, one grey or those of the whole plane.
     let values = problem.values.entries();
     let mean = values.iter().sum::<f64>() / values.len() as f64;
-
-    is_featureless(&problem.values.map(|value| value - mean))
-        || is_featureless(&State::constant(problem).residual)
-}
-
-/// Whether the residual is as small as the estimator can be asked to leave it.
-pub fn is_acceptable(problem: &Problem, state: &State, estimator: &Estimator) -> bool {
-    let is_invisible =
-        matches!(estimator, Estimator::Algebraic) && state.rms() < INVISIBLE_RESIDUAL;
-    is_invisible || is_explained(problem, state)
-}
-
-/// Diagnoses a method's answer. `ambiguity` is the method's own reason to think it not unique.
-pub fn examine(
-    problem: &Problem,
-    state: &State,
-    estimator: &Estimator,
-    ambiguity: Option<String>,
-) -> Report {
-    let is_fit = !matches!(estimator, Estimator::Algebraic);
-    let is_good = is_acceptable(problem, state, estimator);
-
-    let deviation = state.noise_variance().sqrt();
-    let noise = if is_good && is_fit {
-        deviation
-    } else {
-        white_deviation(&state.residual)
+    let is_noise_round = |level: &dyn Fn(usize) -> f64| {
+        let left = (0..values.len()).map(|at| values[at] - level(at));
+        let residual = Residual::of(&Grid::new(rows, columns, left.collect()));
+        residual.peak < NEGLIGIBLE_RESIDUAL || residual.is_noise(SURE_DEVIATIONS)
     };
-    let boundary_error = match estimator {
-        Estimator::LeastSquares(penalty) => boundary_error(problem, state, penalty.as_ref()),
-        Estimator::Picture { bar, .. } => *bar,
-        Estimator::Algebraic => None,
-    };
-
-    let status = match estimator {
-        _ if !is_good => status_of_poor_fit(problem, state, ambiguity, noise),
-        Estimator::Picture {
-            misfit: Some(why), ..
-        } => Status::PoorFit(why.clone()),
-        _ => status_of_good_fit(state, ambiguity, boundary_error),
-    };
-    Report {
-        status,
-        noise: noise / state.fit.contrast,
-        boundary_error,
-    }
+    let is_blank = is_noise_round(&|_| mean) || is_noise_round(&|at| plane.coverage[at]);
+    is_blank.then(|| Status::Blank("the samples show no edge above their noise".into()))
 }
 
-fn status_of_good_fit(state: &State, ambiguity: Option<String>, error: Option<f64>) -> Status {
-    if let Some(why) = ambiguity {
-        return Status::NotUnique(why);
-    }
-    if state.cover.arcs.is_empty() {
-        return Status::Blank("the best fit has no boundary in the picture".into());
-    }
-    match error {
-        Some(error) if error > LARGEST_BOUNDARY_ERROR => Status::NotUnique(format!(
-            "the boundary is uncertain by about {error:.1} sample spacings"
-        )),
-        _ => Status::Ok,
-    }
+/// Whether the residual is negligible beside the samples, however small their shape.
+pub fn is_reproduced<F: Family>(problem: &Problem, fit: &Fit<F>) -> bool {
+    fit.sample_snr(problem) > -20.0 * NEGLIGIBLE_RESIDUAL.log10()
 }
 
-fn status_of_poor_fit(
-    problem: &Problem,
-    state: &State,
-    ambiguity: Option<String>,
-    noise: f64,
-) -> Status {
-    let rms = state.rms();
-    let hint = match ambiguity {
-        Some(why) => format!(", and the answer is not unique: {why}"),
-        None if !problem.fits_levels
-            && rms > OFF_SCALE_RESIDUAL
-            && noise < OFF_SCALE_NOISE_SHARE * rms =>
-        {
-            "; if the grey levels are not 0 and 1, load with levels=\"auto\"".to_owned()
+/// Whether the residual is noise, or for a photograph whether the outline is good.
+pub fn is_explained<F: Family>(problem: &Problem, fit: &Fit<F>) -> bool {
+    let misfits = &fit.residual(problem);
+    let residual = Residual::of(misfits);
+    if !fit.camera.fits_levels() {
+        let is_negligible = fit.rms() < NEGLIGIBLE_RESIDUAL;
+        return is_negligible || residual.is_rough || residual.is_noise(VERDICT_TOLERANCE);
+    }
+    // A photograph's texture is measured after smoothing.
+    let (coverage, contrast) = (fit.drawing.coverage.entries(), fit.contrast());
+    let ground = robust_deviation(residual.smoothed.entries()).max(LEAST_TEXTURE * contrast);
+
+    // An object's surface may be rougher than its ground, unless that roughness is a hole.
+    let inside = Vec::from_iter((0..coverage.len()).filter(|&at| coverage[at] > 0.5));
+    let [rough, smooth] = [misfits, &residual.smoothed]
+        .map(|values| robust_deviation(&Vec::from_iter(inside.iter().map(|&at| values[at]))));
+    let surface = ground.max(smooth * f64::from(rough < MOST_TEXTURE * contrast));
+
+    // Across a large picture a misplaced outline hardly moves the RMS, so its samples are counted: those
+    // that look inside where the fit is well below them, or outside where it is well above.
+    let (mut misplaced, per_contrast) = (0.0, fit.light()[1].recip());
+    for (&misfit, &covered) in misfits.entries().iter().zip(coverage) {
+        let texture = if covered > 0.5 { surface } else { ground };
+        let excess = misfit * per_contrast;
+        let is_far = excess.abs() > 0.5 && misfit.abs() > VERDICT_TOLERANCE * texture;
+        misplaced += f64::from(is_far && (covered + excess > 0.5) == (excess > 0.0));
+    }
+    // A texture is a median, set by the flat parts, and the edge may add as much again to the RMS.
+    let share_inside = inside.len() as f64 / coverage.len() as f64;
+    misplaced <= MISPLACED_PER_LENGTH * fit.drawing.seen_lengths(problem).sum()
+        && fit.rms() < MOST_TEXTURE * contrast
+        && residual.rms <= 2.0 * ground.max(surface * share_inside.sqrt())
+}
+
+/// A method's answer, with all that the method knows of it.
+pub struct Answer<'a, F> {
+    /// Without the samples that were left out.
+    pub problem: Problem<'a>,
+    pub fit: Fit<F>,
+    pub uncertainty: Option<Uncertainty>,
+    /// A smaller member of the family that does as well. It may be the fit's own shape.
+    pub simpler: Option<F>,
+}
+
+impl<'a, F: Family> Answer<'a, F> {
+    /// Only a fit that minimises the residual has one.
+    pub fn boundary_error(&self) -> Option<f64> {
+        Some(self.uncertainty.as_ref()?.boundary_error).filter(|_| self.fit.stop.is_some())
+    }
+
+    /// Whether the residual is as small as the method can be asked to leave it.
+    pub fn is_acceptable(&self) -> bool {
+        let is_invisible = self.fit.stop.is_none() && self.fit.rms() < INVISIBLE_RESIDUAL;
+        is_invisible || is_explained(&self.problem, &self.fit)
+    }
+
+    /// The status, and the noise's standard deviation with the shape's contrast as 1. `ambiguity` is the
+    /// method's own reason to think that other shapes would do as well.
+    pub fn verdict(&self, ambiguity: Option<String>, is_gamma_given: bool) -> (Status, f64) {
+        let (fit, is_good) = (&self.fit, self.is_acceptable());
+        let noise = match is_good && fit.stop.is_some() {
+            true => fit.noise_variance().sqrt() / fit.contrast(),
+            false => white_deviation(&fit.residual(&self.problem)) / fit.contrast(),
+        };
+        match is_good {
+            true => (self.status_of_good_fit(ambiguity, is_gamma_given), noise),
+            false => (self.status_of_poor_fit(ambiguity, noise), noise),
         }
-        None => String::new(),
-    };
-    Status::PoorFit(format!(
-        "the residual (RMS {:.1e}) shows more than noise (about {:.1e}){hint}",
-        rms / state.fit.contrast,
-        noise / state.fit.contrast,
-    ))
+    }
+
+    fn status_of_good_fit(&self, ambiguity: Option<String>, is_gamma_given: bool) -> Status {
+        if let Some((cause, bias)) = self.uncertainty.as_ref().and_then(|errors| errors.misfit) {
+            let what = match cause {
+                Cause::ToneCurve => "the edge is lopsided, which moves the curve",
+                Cause::OtherBlur => "the blur is not the model's, which moves the curve",
+                Cause::OtherOutline => "the outline strays from a curve of this degree",
+                Cause::Unknown => "the edge shows more than noise, which may move the curve",
+            };
+            let advice = match cause == Cause::ToneCurve && !is_gamma_given {
+                true => "; if the picture has a tone curve, load it with gamma=",
+                false => "",
+            };
+            return Status::PoorFit(format!("{what} by about {bias:.2} sample spacings{advice}"));
+        }
+        // Cutting the samples at one half would place an edge to within a sample spacing.
+        let vagueness = self.boundary_error().filter(|&error| error > 1.0);
+        let vagueness = vagueness
+            .map(|by| format!("the boundary is uncertain by about {by:.1} sample spacings"));
+        match (ambiguity.or(vagueness), self.fit.drawing.nodes.is_empty()) {
+            (Some(why), _) => Status::NotUnique(why),
+            (None, true) => Status::Blank("the best fit has no boundary in the picture".into()),
+            (None, false) => Status::Ok,
+        }
+    }
+
+    fn status_of_poor_fit(&self, ambiguity: Option<String>, noise: f64) -> Status {
+        let rms = self.fit.rms() / self.fit.contrast();
+        // Samples and a model that both run from 0 to 1 differ by 1 at most, but for noise.
+        let is_off_scale = !self.fit.camera.fits_levels() && rms > 1.0 + SURE_DEVIATIONS * noise;
+        let hint = match ambiguity {
+            Some(why) => &format!(", and the answer is not unique: {why}"),
+            None if is_off_scale => {
+                "; if the grey levels are not 0 and 1, load with levels=\"auto\""
+            }
+            None if self.fit.stop == Some(Stop::Slow) => "; the fit was still improving slowly",
+            None => "",
+        };
+        let why = format!("the residual (RMS {rms:.1e}) shows more than noise (about {noise:.1e})");
+        Status::PoorFit(why + hint)
+    }
 }

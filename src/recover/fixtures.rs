@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::fit::model::Fit;
+use super::family::polynomial::Implicit;
 use super::problem::Problem;
 use crate::algebra::{Grid, Polynomial};
 use crate::control::Control;
@@ -22,10 +22,10 @@ pub fn samples_of(polynomial: &str) -> Samples {
     sample(&shape, &kernel, &Sampling::new(8), &Control::default()).unwrap()
 }
 
-pub fn fit_of(problem: &Problem, polynomial: &str) -> Fit {
+pub fn implicit(problem: &Problem, polynomial: &str) -> Implicit {
     let polynomial: Polynomial = polynomial.parse().unwrap();
     let coefficients = problem.coefficients_of(&polynomial, polynomial.degree());
-    Fit::first(problem, coefficients.unwrap())
+    Implicit::new(coefficients.unwrap())
 }
 
 /// Normal noise of unit variance.

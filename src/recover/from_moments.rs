@@ -5,19 +5,16 @@
 
 use nalgebra::DVector;
 
-use super::cells;
-use super::fit::quality::NEGLIGIBLE_RESIDUAL;
+use super::cells::{adding_up_to, within_limits};
+use super::diagnosis::NEGLIGIBLE_RESIDUAL;
 use crate::algebra::matrix::spectral::svd;
-use crate::algebra::polynomial::near_factors::near_factors;
 use crate::algebra::{Grid, Matrix, Polynomial, graded};
-use crate::control::{Control, Error, Result, bail, ensure, limits};
+use crate::control::{Control, Result, bail, ensure, limits};
+use crate::geometry::Views;
 use crate::moments::{Moments, moments};
 use crate::number::{Kind, Number, Ring};
-use crate::shape::{Affine, Shape};
+use crate::shape::Shape;
 use crate::theorem::annihilation_up_to;
-
-/// A shape's moments are compared in doubles, and need only a few digits more than the tolerance.
-const COMPARED_DIGITS: u32 = 15;
 
 pub struct MomentFit {
     /// Negative over most of the shape.
@@ -36,9 +33,8 @@ pub fn reconstruct(given: &Moments, degree: Option<usize>, control: &Control) ->
     if let Some(degree) = degree {
         return at_degree(given, degree, control);
     }
-    for degree in
-        (2..=limits::SHAPE_DEGREE.max).take_while(|&own| least_order(own) <= given.order())
-    {
+    let is_allowed = |degree: &usize| least_order(*degree) <= given.order();
+    for degree in (2..=limits::SHAPE_DEGREE.max).take_while(is_allowed) {
         let fit = at_degree(given, degree, control)?;
         if fit.status == "ok" {
             return Ok(fit);
@@ -64,29 +60,18 @@ fn at_degree(given: &Moments, degree: usize, control: &Control) -> Result<Moment
         "degree {degree} needs moments up to order {needed} at least, but these stop at order {}",
         given.order()
     );
-    let matrix = annihilation_up_to(
-        given,
-        degree,
-        (given.order() + 1 - degree).min(2 * degree - 1),
-    )?;
+    let highest_row = (given.order() + 1 - degree).min(2 * degree - 1);
+    let matrix = annihilation_up_to(given, degree, highest_row)?;
     let unit = length_unit(given);
     let (polynomial, solutions) = null_polynomial(&matrix, degree, &unit, control)?;
 
     // The integral of p over the shape is negative.
-    let terms = polynomial
-        .plane_terms()
-        .filter_map(|(i, j, c)| Some(c.times(given.known(i, j)?)));
-    let is_reversed = terms
-        .fold(Number::from(0), |sum, term| sum.plus(&term))
-        .is_positive();
-    let polynomial = polynomial.times_int(if is_reversed { -1 } else { 1 });
+    let term = |(i, j, c): (_, _, &Number)| Some(c.times(given.known(i, j)?));
+    let terms = polynomial.plane_terms().filter_map(term);
+    let integral = terms.fold(Number::from(0), |sum, term| sum.plus(&term));
+    let polynomial = polynomial.times_int(if integral.is_positive() { -1 } else { 1 });
 
-    let comparison = Comparison {
-        given,
-        unit,
-        control: &control.quiet(),
-    };
-    let (shape, misfit) = comparison.best_shape(&polynomial, solutions)?;
+    let (shape, misfit) = best_shape(given, &polynomial, solutions > 0, &control.quiet())?;
     let status = match misfit {
         _ if solutions > 1 => format!(
             "not unique: other polynomials of degree {degree} satisfy the equations as well"
@@ -108,25 +93,18 @@ fn at_degree(given: &Moments, degree: usize, control: &Control) -> Result<Moment
         shape,
         degree,
         status,
-        moment_snr: misfit.map(|own| -20.0 * own.log10()),
+        moment_snr: misfit.map(|misfit| -20.0 * misfit.log10()),
     })
 }
 
 /// A power of two near the shape's distance from the origin. In that unit all moments are of like size.
 fn length_unit(given: &Moments) -> Number {
-    let size = |i, j| {
-        given
-            .known(i, j)
-            .map_or(0.0, |own| own.ball(64, 0).mid.abs().log2().to_f64())
-    };
+    let bits = |moment: &Number| moment.ball(64, 0).mid.abs().log2().to_f64();
+    let size = |i, j| given.known(i, j).map_or(0.0, bits);
     // The highest even moments are the largest, so noise changes them least.
     let even = given.known_order() / 2 * 2;
     let exponent = (size(even, 0).max(size(0, even)) - size(0, 0)) / even as f64;
-    let exponent = if exponent.is_finite() {
-        exponent.round() as i32
-    } else {
-        0
-    };
+    let exponent = if exponent.is_finite() { exponent } else { 0.0 }.round() as i32;
     Number::from_gmp(&(rug::Rational::from(1) << exponent))
 }
 
@@ -145,9 +123,8 @@ fn null_polynomial(
     // Two rows stand for each test monomial, in graded order.
     let scaled = Matrix::from_grid(Grid::from_fn(rows.max(columns), columns, |row, column| {
         let power = &powers[graded::degree_for(row.min(rows - 1) / 2 + 1) + orders[column]];
-        matrix
-            .get(row, column)
-            .map_or(0.into(), |entry| entry * power)
+        let entry = matrix.get(row, column);
+        entry.map_or(0.into(), |entry| entry * power)
     }));
 
     let null = scaled.nullspace(control)?;
@@ -155,122 +132,52 @@ fn null_polynomial(
         Some(first) => first.clone(),
         None => svd(&scaled, control)?.right.swap_remove(columns - 1),
     };
-    let in_plane: Vec<Number> = vector
-        .iter()
-        .zip(&orders)
-        .map(|(c, &order)| c * &powers[order])
-        .collect();
-    Ok((
-        Polynomial::from_coefficients(&in_plane)?.normalized(),
-        null.len(),
-    ))
+    let in_plane = Vec::from_iter((0..columns).map(|at| &vector[at] * &powers[orders[at]]));
+    let polynomial = Polynomial::from_coefficients(&in_plane)?.normalized();
+    Ok((polynomial, null.len()))
 }
 
-struct Comparison<'a> {
-    given: &'a Moments,
-    unit: Number,
-    control: &'a Control,
+/// Some moments, for those that are known among the given ones, with their lengths in the unit.
+fn in_unit(moments: &Moments, given: &Moments, unit: &Number) -> DVector<f64> {
+    let powers = unit.powers(given.order() + 2);
+    let scaled = |(i, j)| {
+        let moment = given.known(i, j).and(moments.known(i, j))?;
+        Some(moment.divide_in_kind(&powers[i + j + 2])?.to_f64())
+    };
+    Vec::from_iter(graded::exponents(given.order()).filter_map(scaled)).into()
 }
 
-impl Comparison<'_> {
-    /// Those that are known among the given ones, in the unit.
-    fn vector(&self, own: &Moments) -> DVector<f64> {
-        let powers = self.unit.powers(self.given.order() + 2);
-        let scaled = |(i, j)| {
-            self.given.known(i, j)?;
-            Some(
-                own.known(i, j)?
-                    .divide_in_kind(&powers[i + j + 2])?
-                    .to_f64(),
-            )
-        };
-        DVector::from_vec(
-            graded::exponents(self.given.order())
-                .filter_map(scaled)
-                .collect(),
-        )
+/// The inequality, or some cells of its curve if those do better; and how far its moments are from the given
+/// ones, unless it is unbounded or past a limit.
+fn best_shape(
+    given: &Moments,
+    polynomial: &Polynomial,
+    is_solution: bool,
+    control: &Control,
+) -> Result<(Shape, Option<f64>)> {
+    let (inequality, unit) = (Shape::inequality(polynomial.clone())?, length_unit(given));
+    if given.is_weighted() {
+        return Ok((inequality, None));
     }
-
-    fn measure(&self, shape: &Shape) -> Result<DVector<f64>> {
+    let target = in_unit(given, given, &unit);
+    let measure = |shape: &Shape| {
         let nominal = shape.with_numbers(&Number::nominal);
-        Ok(self.vector(&moments(
-            &nominal,
-            self.given.order(),
-            None,
-            Some(COMPARED_DIGITS),
-            self.control,
-        )?))
+        let found = moments(&nominal, given.order(), None, Some(f64::DIGITS), control)?;
+        Ok(in_unit(&found, given, &unit))
+    };
+    let misfit_of = |shape: &Shape| {
+        let is_bounded = Views::new(&shape.with_numbers(&Number::nominal)).is_bounded(control)?;
+        let found = is_bounded.then(|| measure(shape)).transpose()?;
+        Ok(found.map(|found| (found - &target).norm() / target.norm()))
+    };
+    let misfit = within_limits(misfit_of(&inequality))?.flatten();
+    let cells = || adding_up_to(&target, polynomial, &unit, measure, control);
+    if !misfit.is_some_and(|misfit| misfit < NEGLIGIBLE_RESIDUAL || !is_solution)
+        && let Some((exact, cells)) = within_limits(cells())?.flatten()
+        && let Some(of_cells) = within_limits(misfit_of(&exact))?.flatten()
+        && misfit.is_none_or(|misfit| of_cells < misfit)
+    {
+        return Ok((cells, Some(of_cells)));
     }
-
-    /// `None` for an unbounded shape.
-    fn misfit(&self, shape: &Shape) -> Result<Option<f64>> {
-        let given = self.vector(self.given);
-        Ok(unless_refused(self.measure(shape))?.map(|own| (own - &given).norm() / given.norm()))
-    }
-
-    /// The inequality, or some cells of its curve if those do better; and its misfit.
-    fn best_shape(
-        &self,
-        polynomial: &Polynomial,
-        solutions: usize,
-    ) -> Result<(Shape, Option<f64>)> {
-        let inequality = Shape::inequality(polynomial.clone())?;
-        if self.given.is_weighted() {
-            return Ok((inequality, None));
-        }
-        let misfit = self.misfit(&inequality)?;
-        let is_settled = misfit.is_some_and(|own| own < NEGLIGIBLE_RESIDUAL || solutions == 0);
-        if !is_settled && let Some(cells) = unless_refused(self.cells(polynomial))?.flatten() {
-            let own = self.misfit(&cells)?;
-            if own.is_some_and(|own| misfit.is_none_or(|other| own < other)) {
-                return Ok((cells, own));
-            }
-        }
-        Ok((inequality, misfit))
-    }
-
-    fn cells(&self, polynomial: &Polynomial) -> Result<Option<Shape>> {
-        let control = self.control;
-        let exact = cells::short_fractions(polynomial, control)?;
-        let curves = match &exact {
-            Some(exact) => cells::exact_factors(exact, control)?,
-            None => {
-                let enlarge = Affine::scaling(&self.unit, &self.unit);
-                let scaled = enlarge
-                    .pulled_back(&polynomial.chopped(), control)?
-                    .to_unit_floats(control)?;
-                let back = |factor: &Polynomial| {
-                    enlarge
-                        .inverse(control)?
-                        .pulled_back(&factor.floats_made_exact()?, control)
-                };
-                near_factors(&scaled, control)?
-                    .iter()
-                    .map(back)
-                    .collect::<Result<_>>()?
-            }
-        };
-        if curves.is_empty() {
-            return Ok(None);
-        }
-        match cells::adding_up_to(
-            &self.vector(self.given),
-            curves,
-            |shape| self.measure(shape),
-            control,
-        )? {
-            Some(shape) if polynomial.kind() != Kind::Exact => {
-                cells::in_kind_of(polynomial, exact.is_some(), &shape, control).map(Some)
-            }
-            found => Ok(found),
-        }
-    }
-}
-
-/// `None` for a shape that is unbounded, or past a limit.
-fn unless_refused<T>(outcome: Result<T>) -> Result<Option<T>> {
-    match outcome {
-        Err(Error::Interrupted) => Err(Error::Interrupted),
-        other => Ok(other.ok()),
-    }
+    Ok((inequality, misfit))
 }

@@ -1,6 +1,7 @@
 //! What a reconstruction gives back.
 
 use super::diagnosis::Status;
+use super::frame::shape_seen;
 use crate::algebra::Polynomial;
 use crate::control::Result;
 use crate::geometry::Ellipse;
@@ -26,7 +27,7 @@ pub struct Reconstruction {
     /// In the coordinates of the image plane, and negative inside.
     pub polynomial: Polynomial,
     /// `polynomial <= 0`, or the cells of its curve that exact or real samples show. It is clipped to
-    /// the plane if the samples have one.
+    /// the plane if the samples have one, and otherwise has no part outside their frame.
     pub shape: Shape,
     /// The degree that was asked for, or chosen. The polynomial's is lower if that does as well.
     pub degree: usize,
@@ -58,12 +59,10 @@ pub struct Reconstruction {
 impl Reconstruction {
     /// Each stage with its shape.
     pub(crate) fn stage_shapes(&self) -> impl Iterator<Item = (&Stage, Result<Shape>)> {
+        let earlier = &self.stages[..self.stages.len() - 1];
+        let shapes = (earlier.iter()).map(|stage| shape_seen(&self.samples, &stage.polynomial));
         self.stages
             .iter()
-            .enumerate()
-            .map(|(at, stage)| match at + 1 == self.stages.len() {
-                true => (stage, Ok(self.shape.clone())),
-                false => (stage, self.samples.shape_of(&stage.polynomial)),
-            })
+            .zip(shapes.chain([Ok(self.shape.clone())]))
     }
 }

@@ -5,28 +5,16 @@
 //! white noise comes out of each at its own size, while a misfit grows in the first and all but
 //! vanishes in the second. The chances quoted are rough: they guide a search and word a status.
 
+use nalgebra::DVectorView;
+
 use crate::algebra::{Grid, thinned};
 
-/// The RMS of a normal variable over the median of its magnitude.
-pub const RMS_PER_MEDIAN: f64 = 1.4826;
+/// This many samples give a median to 1%, and settle a picture's lighting a hundred times better than one.
+pub const ENOUGH_SAMPLES: usize = 20_000;
 
 /// The outer taps of the smoothing filter. exp(-1/2) is 0.61, so it is matched to a feature that
 /// was blurred by about one sample spacing.
 const SMOOTHING: f64 = 0.6;
-
-/// What smoothing does to a constant, along both axes.
-pub const SMOOTHING_GAIN: f64 =
-    (1.0 + 2.0 * SMOOTHING) * (1.0 + 2.0 * SMOOTHING) / (1.0 + 2.0 * SMOOTHING * SMOOTHING);
-
-/// The outer taps of the second difference, which removes whatever is locally linear.
-const ROUGHENING: f64 = -0.5;
-
-/// The median's estimate of a normal deviation from n values has a relative standard error of
-/// 1.17 / sqrt(n). It is raised by this over sqrt(n), 3.4 standard errors, to be an upper bound.
-const MEDIAN_ALLOWANCE: f64 = 4.0;
-
-/// By the same formula, this many values give the deviation to within 1%.
-const ENOUGH_FOR_MEDIAN: usize = 20_000;
 
 /// A rough residual is at most this many times larger smoothed than roughened. The ratio is 1 for
 /// white noise, give or take its scatter, and is several for a misfit that the kernel has blurred.
@@ -44,99 +32,87 @@ pub struct Residual {
     pub rms: f64,
 }
 
-/// Applies [side, 1, side] along both axes, scaled to unit energy.
+/// Applies [side, 1, side] along both axes, scaled to unit energy. NaN counts as 0.
 fn filtered(values: &Grid<f64>, side: f64) -> Grid<f64> {
-    let (columns, scale) = (values.columns(), 1.0 / (1.0 + 2.0 * side * side));
-    let mut across = values.clone();
-    for (row, source) in values.iter_rows().enumerate() {
-        let target = across.row_mut(row);
-        target[1..]
-            .iter_mut()
-            .zip(source)
-            .for_each(|(sum, left)| *sum += side * left);
-        target
-            .iter_mut()
-            .zip(&source[1..])
-            .for_each(|(sum, right)| *sum += side * right);
+    let (rows, columns) = (values.rows(), values.columns());
+    let scale = 1.0 / (1.0 + 2.0 * side * side);
+    let known = |value: f64| if value.is_nan() { 0.0 } else { scale * value };
+    let (mut result, mut line) = (Vec::with_capacity(rows * columns), vec![0.0; columns + 2]);
+    for row in 0..rows {
+        line.fill(0.0);
+        for other in row.saturating_sub(1)..rows.min(row + 2) {
+            let factor = if other == row { 1.0 } else { side };
+            for (sum, &value) in line[1..].iter_mut().zip(values.row(other)) {
+                *sum += factor * known(value);
+            }
+        }
+        let along = |near: &[f64]| near[1] + side * (near[0] + near[2]);
+        result.extend(line.windows(3).map(along));
     }
+    Grid::new(rows, columns, result)
+}
 
-    let mut result = across.map(|value| value * scale);
-    let (source, target) = (across.entries(), result.entries_mut());
-    target[columns..]
-        .iter_mut()
-        .zip(source)
-        .for_each(|(sum, below)| *sum += side * scale * below);
-    target
-        .iter_mut()
-        .zip(&source[columns..])
-        .for_each(|(sum, above)| *sum += side * scale * above);
-    result
+/// By the second difference, which removes whatever is locally linear.
+fn roughened(values: &Grid<f64>) -> Grid<f64> {
+    filtered(values, -0.5)
 }
 
 /// The deviation of the white part alone, which holds even beside a large misfit.
 pub fn white_deviation(values: &Grid<f64>) -> f64 {
-    robust_deviation(&filtered(values, ROUGHENING))
+    // Adding zero times a value keeps its NaN.
+    let rough = roughened(values).zip_map(values, |rough, value| rough + 0.0 * value);
+    robust_deviation(rough.entries())
 }
 
-fn rms(values: &Grid<f64>) -> f64 {
-    (values
-        .entries()
-        .iter()
-        .map(|value| value * value)
-        .sum::<f64>()
-        / values.entries().len() as f64)
-        .sqrt()
-}
-
-fn largest(values: &Grid<f64>) -> f64 {
-    values
-        .entries()
-        .iter()
-        .fold(0.0, |peak, value| value.abs().max(peak))
+/// The largest magnitude, and the RMS if the values stand for `count` samples.
+fn peak_and_rms(values: &Grid<f64>, count: f64) -> (f64, f64) {
+    let values = DVectorView::from(values.entries());
+    let peak = values.fold(0.0, |peak, value| f64::max(peak, value.abs()));
+    (peak, values.norm() / count.sqrt())
 }
 
 /// The value below which a share of some values lies.
 pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.collect();
-    match values.len() {
-        0 => 0.0,
-        count => {
-            *values
-                .select_nth_unstable_by((share * (count - 1) as f64) as usize, f64::total_cmp)
-                .1
-        }
+    if values.is_empty() {
+        return 0.0;
     }
+    let rank = (share * (values.len() - 1) as f64) as usize;
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
 }
 
-/// A standard deviation that a few large values do not sway.
-pub fn robust_deviation(values: &Grid<f64>) -> f64 {
-    let entries = values.entries();
-    let places = thinned(entries.len(), ENOUGH_FOR_MEDIAN);
-    let mut sizes: Vec<f64> = places.map(|at| entries[at].abs()).collect();
-    let middle = sizes.len() / 2;
-    RMS_PER_MEDIAN * *sizes.select_nth_unstable_by(middle, f64::total_cmp).1
+/// A standard deviation that a few large values do not sway. NaN is passed over.
+pub fn robust_deviation(values: &[f64]) -> f64 {
+    let sizes = thinned(values.len(), ENOUGH_SAMPLES).map(|at| values[at].abs());
+    // The median of a normal variable's magnitude is 0.6745 deviations.
+    quantile(sizes.filter(|size| !size.is_nan()), 0.5) / 0.6745
 }
 
 impl Residual {
+    /// NaN marks a sample that was not measured.
     pub fn of(residual: &Grid<f64>) -> Self {
-        let (smoothed, rough) = (
-            filtered(residual, SMOOTHING),
-            filtered(residual, ROUGHENING),
-        );
-        let (peak, size) = (largest(&smoothed), rms(&smoothed));
-        let is_rough = size <= ROUGH_RATIO * rms(&rough) && peak <= ROUGH_RATIO * largest(&rough);
+        let measured = residual.entries().iter().filter(|value| !value.is_nan());
+        let count = measured.count().max(1) as f64;
+        let (rough_peak, rough_rms) = peak_and_rms(&roughened(residual), count);
+        let smoothed = filtered(residual, SMOOTHING);
+        let (peak, rms) = peak_and_rms(&smoothed, count);
 
-        // Even noise is alike everywhere. A misfit that stays near the curve is not, however rough
-        // it is, so the median caps what may count as noise.
-        let count = residual.entries().len() as f64;
-        let typical = robust_deviation(residual) * (1.0 + MEDIAN_ALLOWANCE / count.sqrt());
+        // Even noise is alike everywhere. A misfit that stays near the curve is not, however rough it is,
+        // so the median caps what may count as noise. That has a standard error of 1.17 / sqrt(count),
+        // and is raised by more than three of them.
+        let typical = robust_deviation(residual.entries()) * (1.0 + 4.0 / count.sqrt());
         Self {
-            noise: rms(&rough).min(typical),
-            is_rough,
+            noise: rough_rms.min(typical),
+            is_rough: rms <= ROUGH_RATIO * rough_rms && peak <= ROUGH_RATIO * rough_peak,
             peak,
-            rms: size,
+            rms,
             smoothed,
         }
+    }
+
+    /// What smoothing does to a constant.
+    pub fn smoothing_gain() -> f64 {
+        (1.0 + 2.0 * SMOOTHING).powi(2) / (1.0 + 2.0 * SMOOTHING * SMOOTHING)
     }
 
     /// Whether it passes for its own white part. Noise alone fails with a chance of roughly

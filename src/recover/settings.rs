@@ -19,7 +19,7 @@ pub enum Method {
     Signs,
     /// The paper's whole pipeline: signs, then consistency with the samples.
     Consistent,
-    /// A search for the least-squares fit to the samples, and then a prior against needless detail.
+    /// A search for the least-squares fit to the samples.
     #[default]
     Best,
 }
@@ -52,16 +52,10 @@ impl fmt::Display for Method {
 impl FromStr for Method {
     type Err = Error;
     fn from_str(name: &str) -> Result<Self> {
-        let known = METHODS
-            .iter()
-            .find(|method| method.1 == name)
-            .map(|method| method.0);
-        known.ok_or_else(|| {
-            invalid!(
-                "unknown method {name:?}; the methods are {}",
-                METHODS.map(|m| format!("{:?}", m.1)).join(", ")
-            )
-        })
+        let known = METHODS.iter().find(|method| method.1 == name);
+        let names = METHODS.map(|method| format!("{:?}", method.1)).join(", ");
+        let unknown = || invalid!("unknown method {name:?}; the methods are {names}");
+        Ok(known.ok_or_else(unknown)?.0)
     }
 }
 
@@ -131,19 +125,15 @@ impl Recovery {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        let Recovery {
-            degree,
-            method,
-            weight,
-            start,
-            ..
-        } = self;
-        ensure!(*degree != Some(0), "the degree must be at least 1");
-        limits::SHAPE_DEGREE.check(
-            degree
-                .unwrap_or(0)
-                .max(start.as_ref().map_or(0, Polynomial::degree)),
-        )?;
+        let (method, weight, start) = (self.method, &self.weight, &self.start);
+        let given = start.as_ref().map_or(0, Polynomial::degree);
+        ensure!(self.degree != Some(0), "the degree must be at least 1");
+        let degree = self.degree.unwrap_or(given);
+        limits::SHAPE_DEGREE.check(degree.max(given))?;
+        ensure!(
+            given <= degree,
+            "the start has degree {given}, more than {degree}"
+        );
         let refines = matches!(method, Method::Consistent | Method::Best);
         ensure!(
             start.is_none() || refines,

@@ -14,8 +14,6 @@ pub struct Axis {
     /// For each cell, its first tap on the canvas and its phase.
     taps: Vec<(usize, usize)>,
     pub samples: usize,
-    /// Sample spacings per unit of the polynomial's coordinate.
-    pub scale: f64,
 }
 
 impl Axis {
@@ -49,7 +47,6 @@ impl Axis {
             spans,
             taps,
             samples,
-            scale,
         }
     }
 }
@@ -98,6 +95,25 @@ impl Model<'_> {
     pub fn cell(&self, axis: usize, index: usize) -> (usize, &Phase) {
         let (first, phase) = self.axes[axis].taps[index];
         (first, &self.table.phases[phase])
+    }
+
+    /// A node in the polynomial's coordinates, and its weight as a length along the base in samples.
+    #[inline(always)]
+    pub fn place(&self, arc: &GraphArea, node: &Node) -> ([f64; 2], f64) {
+        let spans = [
+            &self.axes[0].spans[arc.cell[0]],
+            &self.axes[1].spans[arc.cell[1]],
+        ];
+        let local = if arc.height_axis == 1 {
+            [node.base, node.height]
+        } else {
+            [node.height, node.base]
+        };
+        let point = [
+            spans[0].centre + spans[0].half * local[0],
+            spans[1].centre + spans[1].half * local[1],
+        ];
+        (point, node.weight.abs() * spans[1 - arc.height_axis].size)
     }
 
     /// Adds the samples of the covered area to the canvas.

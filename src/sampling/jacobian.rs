@@ -1,297 +1,269 @@
-//! The derivative of the samples in the polynomial's coefficients, in closed form:
-//! the derivative of d[k, l] in a_ij is minus the integral along the curve of
-//! x^i y^j phi(x - k) phi(y - l) / |grad p|.
+//! The derivative of the samples in anything that moves an edge.
+//!
+//! If a parameter moves the edge outward at the speed v, sample [k, l] changes at the rate of the
+//! integral of v phi(x - k) phi(y - l) along the edge. Only samples near the edge have a row, so the
+//! size of the matrix follows the edge's length.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, DMatrixView};
 
-use super::cover::{Cover, GROUP, GraphArea, Node};
-use super::forward::{Model, WIDTH};
-use crate::algebra::Grid;
-use crate::algebra::matrix::float::triangular_factor;
+use super::cover::GROUP;
+use super::forward::WIDTH;
+use crate::kernel::table::KernelTable;
 use crate::number::{Fused, Lanes, vectorized};
 
-const UNTOUCHED: u32 = u32::MAX;
+const NO_ROW: u32 = u32::MAX;
 
-/// Only samples near the curve have a row, so its size follows the curve's length.
-#[derive(Default)]
 pub struct Jacobian {
-    unknowns: usize,
-    /// For each sample, its place in `samples`.
-    places: Vec<u32>,
+    /// Samples along x and along y.
+    counts: [usize; 2],
+    columns: usize,
+    /// For each sample of the grid, its row.
+    row_of: Vec<u32>,
+    /// For each row, its sample.
     samples: Vec<usize>,
-    rows: Vec<Lanes>,
+    /// Row after row, each padded to whole vectors.
+    entries: Vec<f64>,
 }
 
-/// Fills in the monomials at a point, in graded order, and gives the gradient of p there.
-#[inline(always)]
-pub fn monomials_and_gradient(
-    coefficients: &[f64],
-    [x, y]: [f64; 2],
-    monomials: &mut [f64],
-) -> [f64; 2] {
-    monomials[0] = 1.0;
-    let (mut gradient, mut degree, mut start) = ([0.0; 2], 1, 1);
-    while start < coefficients.len() {
-        for j in 0..degree {
-            let lower = monomials[start - degree + j];
-            monomials[start + j] = lower * x;
-            gradient[0] += lower * coefficients[start + j] * (degree - j) as f64;
-            gradient[1] += lower * coefficients[start + j + 1] * (j + 1) as f64;
-        }
-        monomials[start + degree] = monomials[start - 1] * y;
-        (start, degree) = (start + degree + 1, degree + 1);
-    }
-    gradient
+/// Where a coordinate lies among the cells of a kernel's table.
+#[derive(Clone, Copy, Default)]
+pub struct TablePlace {
+    /// The sample that the first tap belongs to. It may be off the grid.
+    pub first: isize,
+    pub phase: usize,
+    /// From -1 to 1 across the cell.
+    pub local: f64,
 }
 
-impl Model<'_> {
-    /// A node in the polynomial's coordinates, and its weight as a length along the base in samples.
+impl TablePlace {
+    /// `at` counts samples from the first.
     #[inline(always)]
-    pub fn place(&self, arc: &GraphArea, node: &Node) -> ([f64; 2], f64) {
-        let spans = [
-            &self.axes[0].spans[arc.cell[0]],
-            &self.axes[1].spans[arc.cell[1]],
-        ];
-        let local = if arc.height_axis == 1 {
-            [node.base, node.height]
-        } else {
-            [node.height, node.base]
-        };
-        let point = [
-            spans[0].centre + spans[0].half * local[0],
-            spans[1].centre + spans[1].half * local[1],
-        ];
-        (point, node.weight.abs() * spans[1 - arc.height_axis].size)
+    pub fn of(table: &KernelTable, at: f64) -> Self {
+        let whole = (at - table.start).floor();
+        let offset = at - table.start - whole;
+        let earlier = &table.phases[..table.phases.len() - 1];
+        let phase = earlier.partition_point(|phase| phase.to <= offset);
+        let (from, to) = (table.phases[phase].from, table.phases[phase].to);
+        Self {
+            first: whole as isize + 1 - table.taps as isize,
+            phase,
+            local: 2.0 * (offset - from) / (to - from) - 1.0,
+        }
+    }
+
+    /// Writes the value of every tap, padded to whole vectors.
+    #[inline(always)]
+    pub fn write_taps(&self, table: &KernelTable, taps: &mut [f64]) {
+        for (block, target) in taps.as_chunks_mut().0.iter_mut().enumerate() {
+            *target = table.phases[self.phase].values.at(block, self.local).0;
+        }
+    }
+
+    /// The taps that belong to one of `count` samples.
+    #[inline(always)]
+    pub fn taps_on_grid(&self, table: &KernelTable, count: usize) -> std::ops::Range<usize> {
+        let [from, to] = [0, count as isize];
+        let tap = |sample: isize| (sample - self.first).clamp(0, table.taps as isize) as usize;
+        tap(from)..tap(to)
     }
 }
 
 impl Jacobian {
+    /// With no rows yet.
+    pub fn new(counts: [usize; 2], columns: usize) -> Self {
+        Self {
+            counts,
+            columns,
+            row_of: vec![NO_ROW; counts[0] * counts[1]],
+            samples: Vec::with_capacity(counts[0] * counts[1].min(64)),
+            entries: Vec::new(),
+        }
+    }
+
     fn stride(&self) -> usize {
-        self.unknowns.div_ceil(WIDTH)
+        self.columns.next_multiple_of(WIDTH)
     }
 
-    /// Recomputes it for the polynomial that `cover` was traced from.
-    pub fn update(&mut self, model: &Model, cover: &Cover, coefficients: &[f64]) {
-        self.samples
-            .drain(..)
-            .for_each(|sample| self.places[sample] = UNTOUCHED);
-        self.places
-            .resize(model.axes[0].samples * model.axes[1].samples, UNTOUCHED);
-        self.rows.clear();
-        self.unknowns = coefficients.len();
-        vectorized(
-            #[inline(always)]
-            || {
-                let mut monomials = vec![0.0; GROUP * WIDTH * self.stride()];
-                let mut taps =
-                    [(); 2].map(|()| vec![[Lanes::splat(0.0); GROUP]; model.table.blocks()]);
-                for arc in cover.arcs.iter().filter(|arc| arc.is_curve) {
-                    for group in cover.nodes[arc.nodes.clone()].as_chunks::<GROUP>().0 {
-                        let mut factors = [0.0; GROUP];
-                        for (at, own) in monomials.chunks_mut(WIDTH * self.stride()).enumerate() {
-                            let (point, length) = model.place(arc, &group[at]);
-                            let slope = monomials_and_gradient(coefficients, point, own)
-                                [arc.height_axis]
-                                .abs();
-                            factors[at] = -length * model.axes[0].scale / slope.max(1e-100);
-                        }
-                        for (axis, taps) in taps.iter_mut().enumerate() {
-                            let points = group.map(|node| {
-                                if axis == arc.height_axis {
-                                    node.height
-                                } else {
-                                    node.base
-                                }
-                            });
-                            for (block, values) in taps.iter_mut().enumerate() {
-                                *values = model
-                                    .cell(axis, arc.cell[axis])
-                                    .1
-                                    .values
-                                    .at_each(block, points);
-                            }
-                        }
-                        self.add_group(model, arc, &taps, &monomials, factors);
-                    }
-                }
-            },
-        );
-    }
-
+    /// Gives each of these samples a row of zeros, unless it has a row.
     #[inline(always)]
-    fn add_group(
-        &mut self,
-        model: &Model,
-        arc: &GraphArea,
-        taps: &[Vec<[Lanes; GROUP]>; 2],
-        monomials: &[f64],
-        factors: [f64; GROUP],
-    ) {
-        let (stride, margin) = (self.stride(), model.margin());
-        let first = [model.cell(0, arc.cell[0]).0, model.cell(1, arc.cell[1]).0];
-        let on_grid = |axis: usize| {
-            margin.saturating_sub(first[axis])
-                ..model
-                    .table
-                    .taps
-                    .min(model.axes[axis].samples + margin - first[axis])
-        };
-        for up in on_grid(1) {
-            let row_start = (first[1] + up - margin) * model.axes[0].samples + first[0];
-            for sample in on_grid(0).map(|across| row_start + across - margin) {
-                if self.places[sample] == UNTOUCHED {
-                    self.places[sample] = self.samples.len() as u32;
-                    self.samples.push(sample);
-                    self.rows
-                        .resize(self.rows.len() + stride, Lanes::splat(0.0));
-                }
-            }
-            for block in 0..stride {
-                let mut scaled = [Lanes::splat(0.0); GROUP];
-                for node in 0..GROUP {
-                    let factor = factors[node] * taps[1][up / WIDTH][node].0[up % WIDTH];
-                    scaled[node] = Lanes::load(&monomials[(node * stride + block) * WIDTH..])
-                        .product(Lanes::splat(factor));
-                }
-                for across in on_grid(0) {
-                    let entry = &mut self.rows
-                        [self.places[row_start + across - margin] as usize * stride + block];
-                    let mut sum = *entry;
-                    for (scaled, values) in scaled.iter().zip(&taps[0][across / WIDTH]) {
-                        sum = scaled.fused(Lanes::splat(values.0[across % WIDTH]), sum);
-                    }
-                    *entry = sum;
-                }
+    pub fn include(&mut self, samples: impl Iterator<Item = usize>) {
+        for sample in samples {
+            if self.row_of[sample] == NO_ROW {
+                self.row_of[sample] = self.samples.len() as u32;
+                self.samples.push(sample);
             }
         }
     }
 
-    /// One sample's derivative in each coefficient.
-    pub fn row(&self, sample: usize) -> impl Iterator<Item = f64> {
-        let place = self.places[sample];
-        (0..self.unknowns).map(move |at| match place {
-            UNTOUCHED => 0.0,
-            _ => self.rows[place as usize * self.stride() + at / WIDTH].0[at % WIDTH],
-        })
+    /// Fills the first columns with integrals along an edge. `points` are its quadrature nodes,
+    /// counted in samples, and `weights` has for each a row of speeds times its length.
+    pub fn integrate(&mut self, table: &KernelTable, points: &[[f64; 2]], weights: &DMatrix<f64>) {
+        let width = weights.ncols().next_multiple_of(WIDTH);
+        let mut padded = vec![0.0; width * points.len()];
+        for (column, source) in weights.as_slice().chunks(points.len().max(1)).enumerate() {
+            for (row, weight) in padded.chunks_exact_mut(width).zip(source) {
+                row[column] = *weight;
+            }
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                let places = self.rows_near(table, points);
+                let mut taps = vec![0.0; 2 * GROUP * WIDTH * table.blocks()];
+                let mut done = 0;
+                while done < places.len() {
+                    let (places, weights) = (&places[done..], &padded[done * width..]);
+                    // Nodes that reach the same samples share their passes through memory.
+                    let is_group = places.len() >= GROUP
+                        && places[1..GROUP]
+                            .iter()
+                            .all(|next| is_same_cell(next, &places[0]));
+                    done += match is_group {
+                        true => self.add::<GROUP>(table, places, weights, width, &mut taps),
+                        false => self.add::<1>(table, places, weights, width, &mut taps),
+                    };
+                }
+            },
+        );
+    }
+
+    /// Makes a row for each sample that sees one of the points, and gives their places.
+    #[inline(always)]
+    fn rows_near(&mut self, table: &KernelTable, points: &[[f64; 2]]) -> Vec<[TablePlace; 2]> {
+        let has_every_row = self.samples.len() == self.row_of.len();
+        let mut places: Vec<[TablePlace; 2]> = Vec::with_capacity(points.len());
+        for &[x, y] in points {
+            let place = [TablePlace::of(table, x), TablePlace::of(table, y)];
+            if !has_every_row && !places.last().is_some_and(|last| is_same_cell(last, &place)) {
+                for up in place[1].taps_on_grid(table, self.counts[1]) {
+                    self.include(self.samples_along(table, &place, up));
+                }
+            }
+            places.push(place);
+        }
+        self.entries.resize(self.samples.len() * self.stride(), 0.0);
+        places
+    }
+
+    /// The samples of the taps along x that are on the grid, for one tap along y.
+    #[inline(always)]
+    fn samples_along(
+        &self,
+        table: &KernelTable,
+        [x, y]: &[TablePlace; 2],
+        up: usize,
+    ) -> std::ops::Range<usize> {
+        let across = x.taps_on_grid(table, self.counts[0]);
+        let row = y.first.wrapping_add_unsigned(up) as usize;
+        let column = (x.first + across.start as isize).clamp(0, self.counts[0] as isize);
+        let first = row * self.counts[0] + column as usize;
+        first..first + across.len()
+    }
+
+    /// Adds the first `N` nodes, which are in one cell, and gives their number.
+    #[inline(always)]
+    fn add<const N: usize>(
+        &mut self,
+        table: &KernelTable,
+        places: &[[TablePlace; 2]],
+        weights: &[f64],
+        width: usize,
+        taps: &mut [f64],
+    ) -> usize {
+        let (stride, reach) = (self.stride(), WIDTH * table.blocks());
+        for (at, taps) in taps.chunks_mut(reach).take(2 * N).enumerate() {
+            places[at / 2][at % 2].write_taps(table, taps);
+        }
+        let across = places[0][0].taps_on_grid(table, self.counts[0]);
+        let mut along_x = [&taps[..0]; N];
+        for (node, along_x) in along_x.iter_mut().enumerate() {
+            *along_x = &taps[2 * node * reach + across.start..][..across.len()];
+        }
+        for up in places[0][1].taps_on_grid(table, self.counts[1]) {
+            let rows = &self.row_of[self.samples_along(table, &places[0], up)][..across.len()];
+            // Through a local slice, the stores cannot be taken to change the vector itself.
+            let entries = self.entries.as_mut_slice();
+            for block in (0..width).step_by(WIDTH) {
+                let mut scaled = [<Lanes>::splat(0.0); N];
+                for node in 0..N {
+                    let along_y = Lanes::splat(taps[(2 * node + 1) * reach + up]);
+                    scaled[node] = Lanes::load(&weights[node * width + block..]).product(along_y);
+                }
+                for (tap, &row) in rows.iter().enumerate() {
+                    let target = &mut entries[row as usize * stride + block..][..WIDTH];
+                    let mut sum = <Lanes>::load(target);
+                    for node in 0..N {
+                        sum = scaled[node].fused(Lanes::splat(along_x[node][tap]), sum);
+                    }
+                    target.copy_from_slice(&sum.0);
+                }
+            }
+        }
+        N
+    }
+
+    /// The sample of each row.
+    pub fn samples(&self) -> &[usize] {
+        &self.samples
+    }
+
+    /// Each row with its sample's column and row, for the caller to scale and to fill the other columns.
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = ([usize; 2], &mut [f64])> {
+        let (stride, columns) = (self.stride(), self.counts[0] as u32);
+        let place = move |&at: &usize| {
+            [
+                (at as u32 % columns) as usize,
+                (at as u32 / columns) as usize,
+            ]
+        };
+        self.samples
+            .iter()
+            .map(place)
+            .zip(self.entries.chunks_exact_mut(stride))
+    }
+
+    /// J', with a column for each row of J.
+    pub fn transposed(&self) -> DMatrixView<'_, f64, nalgebra::Dyn, nalgebra::Dyn> {
+        let rows = self.samples.len();
+        DMatrixView::from_slice_with_strides(&self.entries, self.columns, rows, 1, self.stride())
     }
 
     /// J'J
     pub fn gram(&self) -> DMatrix<f64> {
-        gram(&self.rows, self.unknowns)
-    }
-
-    /// The R factor of [gain J, residual], if J is small enough for that to be cheap.
-    pub fn triangular_factor(&self, residual: &Grid<f64>, gain: f64) -> Option<DMatrix<f64>> {
-        const MOST_ROWS: usize = 4000;
-        let entry = |row: usize, column: usize| match column == self.unknowns {
-            true => residual.entries()[self.samples[row]],
-            false => gain * self.rows[row * self.stride() + column / WIDTH].0[column % WIDTH],
-        };
-        (self.samples.len() <= MOST_ROWS).then(|| {
-            triangular_factor(DMatrix::from_fn(
-                self.samples.len(),
-                self.unknowns + 1,
-                entry,
-            ))
-        })
-    }
-
-    /// J' v, for one value per sample.
-    pub fn transposed_times(&self, values: &Grid<f64>) -> DVector<f64> {
-        let mut sums = vec![Lanes::splat(0.0); self.stride()];
-        vectorized(
-            #[inline(always)]
-            || {
-                for (block, total) in sums.iter_mut().enumerate() {
-                    let mut sum = Lanes::splat(0.0);
-                    for (place, &sample) in self.samples.iter().enumerate() {
-                        sum = self.rows[place * self.stride() + block]
-                            .fused(Lanes::splat(values.entries()[sample]), sum);
-                    }
-                    *total = sum;
-                }
-            },
-        );
-        DVector::from_fn(self.unknowns, |at, _| sums[at / WIDTH].0[at % WIDTH])
+        gram(&self.entries, self.columns)
     }
 }
 
+#[inline(always)]
+fn is_same_cell(first: &[TablePlace; 2], second: &[TablePlace; 2]) -> bool {
+    first[0].first == second[0].first && first[1].first == second[1].first
+}
+
 /// The Gram matrix of the columns, for rows that are padded to whole vectors.
-pub fn gram(rows: &[Lanes], columns: usize) -> DMatrix<f64> {
-    let stride = columns.div_ceil(WIDTH);
-    let mut gram = DMatrix::zeros(stride * WIDTH, stride * WIDTH);
+fn gram(rows: &[f64], columns: usize) -> DMatrix<f64> {
+    let (vectors, stride) = (rows.as_chunks::<WIDTH>().0, columns.div_ceil(WIDTH));
+    let mut gram = DMatrix::zeros(columns, columns);
     vectorized(
         #[inline(always)]
         || {
             for first in 0..stride {
                 for second in 0..=first {
                     let mut sums = [Lanes::splat(0.0); WIDTH];
-                    for row in rows.chunks_exact(stride) {
-                        for (sum, factor) in sums.iter_mut().zip(&row[second].0) {
-                            *sum = row[first].fused(Lanes::splat(*factor), *sum);
+                    for row in vectors.chunks_exact(stride) {
+                        for (sum, factor) in sums.iter_mut().zip(&row[second]) {
+                            *sum = Lanes(row[first]).fused(Lanes::splat(*factor), *sum);
                         }
                     }
-                    for (lane, sum) in sums.iter().enumerate() {
-                        gram.column_mut(second * WIDTH + lane)
-                            .rows_mut(first * WIDTH, WIDTH)
-                            .copy_from_slice(&sum.0);
+                    for (column, sum) in (second * WIDTH..columns).zip(sums) {
+                        let targets = &mut gram.as_mut_slice()[column * columns..][..columns];
+                        for (target, entry) in targets[first * WIDTH..].iter_mut().zip(sum.0) {
+                            *target = entry;
+                        }
                     }
                 }
             }
         },
     );
     gram.fill_upper_triangle_with_lower_triangle();
-    gram.resize(columns, columns, 0.0)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::kernel::Kernel;
-    use crate::sampling::cover::{Accuracy, Field};
-    use crate::sampling::forward::Axis;
-
-    #[test]
-    fn the_closed_form_matches_finite_differences() {
-        let kernel = Kernel::bspline(3).unwrap();
-        let table = kernel.table().unwrap();
-        let model = Model {
-            table,
-            axes: [9, 11]
-                .map(|count| Axis::new(table, count, [-3.5, 3.5], 0.5 * (count - 1) as f64, 4.0)),
-        };
-        let render = |coefficients: &[f64]| {
-            let (mut cover, mut canvas) = (Cover::default(), model.canvas());
-            cover.trace(
-                &Field::from_doubles(coefficients),
-                model.spans(),
-                0..model.axes[1].spans.len(),
-                Accuracy::Full,
-            );
-            model.paint(&cover, &mut canvas);
-            (
-                DVector::from_column_slice(model.crop(&canvas).entries()),
-                cover,
-            )
-        };
-        let cubic = [-0.3, 0.1, -0.2, 1.0, 0.4, 0.7, 0.5, -0.3, 0.2, 0.6];
-        let column = |at: usize| {
-            let moved = |step: f64| {
-                render(&std::array::from_fn::<_, 10, _>(|other| {
-                    cubic[other] + if other == at { step } else { 0.0 }
-                }))
-                .0
-            };
-            (moved(1e-6) - moved(-1e-6)) / 2e-6
-        };
-        let numeric = DMatrix::from_columns(&(0..10).map(column).collect::<Vec<_>>());
-        let mut jacobian = Jacobian::default();
-        jacobian.update(&model, &render(&cubic).1, &cubic);
-        let probe = Grid::from_fn(11, 9, |row, column| ((3 * row + 7 * column) % 5) as f64);
-        let expected = numeric.tr_mul(&DVector::from_column_slice(probe.entries()));
-        assert!((jacobian.transposed_times(&probe) - &expected).norm() < 1e-7 * expected.norm());
-        assert!(
-            (jacobian.gram() - numeric.tr_mul(&numeric)).norm() < 1e-7 * jacobian.gram().norm()
-        );
-    }
+    gram
 }

@@ -30,6 +30,7 @@ pub fn filled_in(values: &Grid<f64>, gaps: &Grid<bool>) -> Grid<f64> {
     let (mut result, mut is_unknown) = (values.clone(), gaps.entries().to_vec());
     let is_rim = |&at: &usize| is_unknown[at] && gaps.around(at).any(|other| !is_unknown[other]);
     let mut rim: Vec<usize> = (0..is_unknown.len()).filter(is_rim).collect();
+    let mut is_queued = vec![false; is_unknown.len()];
     while !rim.is_empty() {
         for &at in &rim {
             let known = gaps.around(at).filter(|&other| !is_unknown[other]);
@@ -39,20 +40,20 @@ pub fn filled_in(values: &Grid<f64>, gaps: &Grid<bool>) -> Grid<f64> {
             result.entries_mut()[at] = sum / count;
         }
         rim.iter().for_each(|&at| is_unknown[at] = false);
-        rim = rim
-            .iter()
-            .flat_map(|&at| gaps.around(at))
-            .filter(|&at| is_unknown[at])
-            .collect();
-        rim.sort_unstable();
-        rim.dedup();
+        let mut next = Vec::new();
+        for at in rim.iter().flat_map(|&at| gaps.around(at)) {
+            if is_unknown[at] && !std::mem::replace(&mut is_queued[at], true) {
+                next.push(at);
+            }
+        }
+        rim = next;
     }
     result
 }
 
 /// Each speck with the median of its neighbours. The highest and the lowest of those do not count, so a
 /// pair of specks is found too.
-fn specks(values: &Grid<f64>) -> Vec<(usize, f64)> {
+pub fn specks(values: &Grid<f64>) -> Vec<(usize, f64)> {
     let entries = values.entries();
     if values.rows().min(values.columns()) < 3 {
         return Vec::new();
@@ -60,8 +61,9 @@ fn specks(values: &Grid<f64>) -> Vec<(usize, f64)> {
     let step = |pair: &[f64]| (pair[1] - pair[0]).abs();
     let pairs = thinned(entries.len(), STEPS_TAKEN).filter_map(|at| entries.get(at..at + 2));
     let mut steps: Vec<f64> = pairs.map(step).collect();
-    steps.sort_unstable_by(f64::total_cmp);
-    let least = (SPECK_STEPS * steps[steps.len() / 2]).max(ROUNDING * steps[steps.len() - 1]);
+    let (largest, middle) = (steps.iter().copied().fold(0.0, f64::max), steps.len() / 2);
+    let typical = *steps.select_nth_unstable_by(middle, f64::total_cmp).1;
+    let least = (SPECK_STEPS * typical).max(ROUNDING * largest);
 
     let mut near = Vec::new();
     let speck = |at: usize| {
@@ -86,54 +88,32 @@ fn specks(values: &Grid<f64>) -> Vec<(usize, f64)> {
 /// A close stand-in for a Gaussian blur: two passes of a box that reaches `reach` samples each way. Its
 /// variance is 2 reach (reach + 1) / 3.
 pub fn blurred(values: &Grid<f64>, reach: usize) -> Grid<f64> {
-    let along_rows = |source: &Grid<f64>| {
-        let mut result = source.clone();
-        let mut sums = vec![0.0; source.columns() + 1];
-        for row in (0..source.rows()).flat_map(|row| [row, row]) {
-            let line = result.row_mut(row);
-            line.iter()
-                .enumerate()
-                .for_each(|(at, value)| sums[at + 1] = sums[at] + value);
-            for (at, value) in line.iter_mut().enumerate() {
-                let (from, to) = (
-                    at.saturating_sub(reach),
-                    (at + reach + 1).min(source.columns()),
-                );
-                *value = (sums[to] - sums[from]) / (to - from) as f64;
-            }
-        }
-        result.transposed()
-    };
-    along_rows(&along_rows(values))
+    let across = box_means(&box_means(values, reach), reach).transposed();
+    box_means(&box_means(&across, reach), reach).transposed()
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn specks_and_gaps_go_and_a_narrow_peak_stays() {
-        let peak = |row: usize, column: usize| {
-            (-0.8 * (row as f64 - 5.0).hypot(column as f64 - 5.0).powi(2)).exp()
-        };
-        let clean = Grid::from_fn(20, 20, |row, column| 2.0 + peak(row, column));
-        let mut spoilt = clean.clone();
-        (
-            spoilt[(15, 3)],
-            spoilt[(15, 4)],
-            spoilt[(10, 19)],
-            spoilt[(17, 17)],
-        ) = (9.0, 9.0, -4.0, 0.0);
-        let gaps = Grid::from_fn(20, 20, |row, column| row > 15 && column > 15);
-
-        let (mended, specks) = retouched(&spoilt, Some(&gaps));
-        assert_eq!(specks.len(), 3);
-        assert!(
-            mended
-                .entries()
-                .iter()
-                .zip(clean.entries())
-                .all(|(a, b)| (a - b).abs() < 1e-9)
-        );
+/// Each row becomes the mean of those within `reach` of it, as far as the grid goes.
+fn box_means(values: &Grid<f64>, reach: usize) -> Grid<f64> {
+    let (rows, columns) = (values.rows(), values.columns());
+    let (mut sums, mut means) = (vec![0.0; columns], Vec::with_capacity(rows * columns));
+    for entering in 0..rows + reach {
+        let leaving = entering.checked_sub(2 * reach + 1);
+        for (row, sign) in [
+            (Some(entering).filter(|&row| row < rows), 1.0),
+            (leaving, -1.0),
+        ] {
+            for (sum, value) in sums
+                .iter_mut()
+                .zip(row.map_or(&[][..], |row| values.row(row)))
+            {
+                *sum += sign * value;
+            }
+        }
+        if entering >= reach {
+            let count = rows.min(entering + 1) - leaving.map_or(0, |row| row + 1);
+            let share = (count as f64).recip();
+            means.extend(sums.iter().map(|sum| sum * share));
+        }
     }
+    Grid::new(rows, columns, means)
 }

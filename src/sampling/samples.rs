@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::positive_rational;
-use crate::algebra::{Grid, Polynomial};
+use crate::algebra::Grid;
 use crate::control::{Result, bail, ensure, invalid, limits};
 use crate::kernel::Kernel;
 use crate::number::{Kind, Number};
@@ -55,6 +55,19 @@ pub struct Samples {
     pub(crate) levels: Option<Levels>,
     /// The column and row of its first pixel in the file that it was cropped from.
     pub(crate) crop_origin: [usize; 2],
+    pub(crate) history: History,
+}
+
+/// What was done to the samples as they were loaded. It only words advice, so it is neither saved nor compared.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct History {
+    pub is_gamma_given: bool,
+}
+
+impl PartialEq for History {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 fn check_each(rows: &Grid<f64>, is_allowed: impl Fn(f64) -> bool) -> Result<()> {
@@ -80,6 +93,7 @@ impl Samples {
             half_width: None,
             levels: None,
             crop_origin: [0; 2],
+            history: History::default(),
         }
     }
 
@@ -402,11 +416,6 @@ impl Samples {
         let [rows, columns] = self.size();
         let column = position(k, columns, "k")?;
         Ok(self.entry(position(l, rows, "l")?, column))
-    }
-
-    /// The shape `polynomial <= 0` in this scene.
-    pub(crate) fn shape_of(&self, polynomial: &Polynomial) -> Result<Shape> {
-        self.in_scene(&Shape::inequality(polynomial.clone())?)
     }
 
     /// A shape clipped to this scene's plane, if it has one.

@@ -328,6 +328,16 @@ impl Shape {
             }
         }
     }
+
+    /// The same, also if the inequality is cut off by a polygon, as that of a picture is by its frame.
+    pub(crate) fn framed_polynomial(&self) -> Option<&Polynomial> {
+        if let Region::Combination(Operation::Intersection, inner, frame) = self.region()
+            && matches!(frame.region(), Region::Polygon(_))
+        {
+            return inner.polynomial();
+        }
+        self.polynomial()
+    }
 }
 
 impl fmt::Display for Shape {

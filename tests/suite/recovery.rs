@@ -93,21 +93,38 @@ fn under_the_signed_solver_the_kind_of_moment_still_matters() {
     );
 }
 
-/// Rounded boxes are far from needing all 27 coefficients.
+/// A rounded box of degree 6 is nearly a quartic. The limit keeps the degree, so it shows the fit without the gain.
 #[test]
-fn the_prior_beats_least_squares_and_its_error_bar_holds() {
+fn lowering_the_degree_beats_the_limit_where_a_lower_one_fits() {
     let result = Scratch::new().json(
         "s = (x/9)^6 + (y/7)^6 + x*y/200 <= 1; clean = sample(s, bspline(4), half_width=13)
          grids = [noise(clean, 27, seed=i) for i in 1..12]; fits = [reconstruct(d, 6) for d in grids]
-         gain = mean([psnr(s, r) for r in fits]) - mean([psnr(s, reconstruct(d, 6, start=s)) for d in grids])
+         gain(i) = psnr(s, fits[i]) - psnr(s, reconstruct(grids[i], 6, start=s))
          moved = mean([676 * 10^(-psnr(s, r) / 10) for r in fits]) / 58 / sqrt(2/pi)
-         [gain, moved / mean([r.boundary_error for r in fits])]",
+         lowered = [gain(i) for i in 0..11 if degree(fits[i].polynomial) < 6]
+         [mean([gain(i) for i in 0..11]), len(lowered), mean(lowered), moved / mean([r.boundary_error for r in fits])]",
     );
-    assert!(result[0].as_f64().unwrap() > 0.4, "{result}");
+    let [gain, lowered, gain_if_lowered, ratio] =
+        [0, 1, 2, 3].map(|at| result[at].as_f64().unwrap());
     assert!(
-        (0.7..1.15).contains(&result[1].as_f64().unwrap()),
+        gain > 0.4 && lowered >= 6.0 && gain_if_lowered >= gain,
         "{result}"
     );
+    assert!((0.7..1.15).contains(&ratio), "{result}");
+}
+
+/// No sextic is a polygon, so the cost has no zero to lead the fit to one place.
+#[test]
+fn a_fit_to_a_polygon_does_not_turn_on_the_last_bit() {
+    let steady = number(
+        "{corner(n, j, i) = {turn = 2pi * (j + sin(7i + 3j) / 5) / n + i; round((7 + 1.5cos(5i + j)) * [cos(turn), sin(turn)], 1)}
+          is_steady(i) = {
+            n = 3 + i % 3; s = polygon([rationalize(corner(n, j, i)) for j in 1..n])
+            d = sample(s, bspline(2 + i % 4), half_width=10)
+            abs(psnr(s, reconstruct(d, 6)) - psnr(s, reconstruct(noise(d, 290, seed=i), 6))) < 0.1}
+          len([i for i in 1..12 if is_steady(i)])}",
+    );
+    assert!(steady >= 11.0, "{steady}");
 }
 
 #[test]
@@ -140,32 +157,48 @@ fn signs_survive_contradictory_constraints_with_either_solver() {
 }
 
 #[test]
-fn every_clean_quartic_is_recovered_even_from_small_grids() {
+fn clean_quartics_are_recovered_even_from_small_grids() {
     for grid in ["6 2", "2 6", "6 11"] {
-        let worst = number(&format!("min({})", scores(8, grid, "inf", "method='best'")));
-        assert!(worst > 80.0, "{grid}: {worst}");
+        let worst = number(&format!(
+            "min({})",
+            scores(25, grid, "inf", "method='best'")
+        ));
+        assert!(worst > 120.0, "{grid}: {worst}");
     }
 }
 
+/// The share of random shapes on which the default method ends within 1 dB of the limit.
+fn share_at_the_limit(degree: u32, count: u32, settings: &str) -> f64 {
+    number(&format!(
+        "{{gap(setting, seed) = {{
+            L = setting[1]; s = random_shape({degree}, half_width=L, seed=seed, bounded=setting[3], parts=setting[4])
+            d = noise(sample(s, bspline(setting[0]), half_width=L), setting[2], seed=seed)
+            psnr(s, reconstruct(d, {degree}, start=s)) - psnr(s, reconstruct(d, {degree}))}}
+          mean([if gap(setting, seed) <= 1 {{1}} else {{0}} for setting in [{settings}] for seed in 1..{count}])}}"
+    ))
+}
+
 #[test]
-fn best_reaches_the_limit() {
-    let gaps = format!(
-        "({} - {})",
-        scores(20, "6 11", "22", "start=s"),
-        scores(20, "6 11", "22", "method='best'")
-    );
-    assert!(number(&format!("len([gap for gap in {gaps} if gap > 1])")) <= 1.0);
-    assert!(number(&format!("median({gaps})")) < 0.2);
+fn quartics_reach_the_limit_in_the_papers_settings() {
+    let settings = "[6, 11, 17, true, false], [6, 11, 22, true, false], [4, 13, 27, true, false],
+                    [2, 15, 27, true, false], [2, 18, 25, false, false], [6, 11, 22, true, true]";
+    let share = share_at_the_limit(4, 50, settings);
+    assert!(share >= 0.98, "{share}");
+}
+
+#[test]
+fn sextics_reach_the_limit() {
+    let share = share_at_the_limit(6, 60, "[4, 13, 27, true, false]");
+    assert!(share >= 0.93, "{share}");
 }
 
 #[test]
 fn the_automatic_degree_tells_ellipses_from_quartics() {
-    let picks = "[reconstruct(noise(sample(random_shape(n, half_width=13, seed=i), bspline(4), half_width=13), 27, seed=i), 'auto').degree";
-    assert!(
-        number(&format!(
-            "len([1 for n in [2, 4] for found in {picks} for i in 1..10] if found == n])"
-        )) >= 18.0
+    let right = number(
+        "{pick(n, m, i) = reconstruct(noise(sample(random_shape(n, half_width=11, seed=i), bspline(m), half_width=11), 27, seed=i), 'auto')
+          mean([if pick(n, m, i).degree == n {1} else {0} for n in [2, 4] for m in [2, 4, 6] for i in 1..17])}",
     );
+    assert!(right >= 0.99, "{right}");
 }
 
 /// A normal displacement with this RMS moves the curve by sqrt(2 / pi) of it on average, and the

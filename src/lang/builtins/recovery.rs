@@ -20,7 +20,7 @@ impl FromValue for Start {
         if let Some(polynomial) = value.as_polynomial() {
             return Ok(Self((*polynomial).clone()));
         }
-        let own = Shape::from_value(value)?.polynomial().cloned();
+        let own = Shape::from_value(value)?.framed_polynomial().cloned();
         own.map(Self)
             .ok_or_else(|| invalid!("a start must be one inequality p <= 0, or its polynomial"))
     }
@@ -59,7 +59,7 @@ fn of_moments(call: &Call, moments: &Moments, recovery: &Recovery) -> Outcome<Va
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "reconstruct(d, degree, method=\"best\", solver=\"weighted\", weight=, start=)",
-        summary: "Recovers p <= 0 from samples; from exact or real ones, also a shape that is some cells of its curve, such as a polygon. The degree may be \"auto\". See help(\"methods\") for the methods and solvers. With `start`, the fit is only refined from there. The record has `polynomial`, `shape`, `degree`, `status`, `sample_snr`, `stages`, the estimates `noise` and `boundary_error` (RMS, in sample spacings), any fitted `levels`, `background` and `blur`, the count of samples `ignored`, and, if the samples show an ellipse, its `center`, `axes` and `angle`. From moments it has the first four, and `moment_snr`.",
+        summary: "Recovers p <= 0 from samples; from exact or real ones, also a shape that is some cells of its curve, such as a polygon. The degree may be \"auto\". See help(\"methods\") for the methods and solvers. A picture's shape has no part outside its frame. With `start`, the fit is only refined from there. The record has `polynomial`, `shape`, `degree`, `status`, `sample_snr`, `stages`, the estimates `noise` and `boundary_error` (RMS, in sample spacings), any fitted `levels`, `background` and `blur`, the count of samples `ignored`, and, if the samples show an ellipse, its `center`, `axes` and `angle`. From moments it has the first four, and `moment_snr`.",
         example: "d = noise(sample(ellipse(7, 4), bspline(3), half_width=9), 30, seed=1)\nr = reconstruct(d, \"auto\")\n[r.status, r.degree, round(r.axes)]",
         run: |call| {
             let recovery = Recovery {

@@ -166,7 +166,7 @@ pub fn reconstruction(result: &Reconstruction, width: Option<usize>) -> Account 
         None => result.polynomial.to_string(),
     };
     let mut entries = vec![("polynomial", polynomial)];
-    if result.shape.polynomial() != Some(&result.polynomial) {
+    if result.shape.framed_polynomial() != Some(&result.polynomial) {
         let cells = "not p <= 0, but the cells of its curve that the samples show";
         entries.push(("shape", cells.to_owned()));
     }

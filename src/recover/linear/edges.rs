@@ -98,17 +98,14 @@ impl EdgeRows {
         }
 
         let rows = self.along_normals(&self.equations.matrix);
-        covariance
-            .cholesky()?
-            .l_dirty()
-            .solve_lower_triangular(&rows)
+        covariance.cholesky()?.l().solve_lower_triangular(&rows)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::recover::fixtures::{ELLIPSE, fit_of, samples_of};
+    use crate::recover::fixtures::{ELLIPSE, implicit, samples_of};
 
     #[test]
     fn a_row_is_the_mean_of_the_polynomial_along_the_edge() {
@@ -121,7 +118,7 @@ mod tests {
         for (mean, window) in rows.column(0).iter().zip(&edges.windows) {
             assert!((mean - window.strength.powi(2)).abs() < 1e-12);
         }
-        let largest = (rows * fit_of(&problem, ELLIPSE).coefficients).amax();
+        let largest = (rows * implicit(&problem, ELLIPSE).coefficients).amax();
         assert!(largest < 1e-3, "{largest}");
     }
 }

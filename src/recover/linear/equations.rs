@@ -17,7 +17,7 @@ use crate::algebra::matrix::float::to_nalgebra;
 use crate::algebra::shifted_powers;
 use crate::control::{Control, Result, invalid};
 use crate::recover::basis::as_square;
-use crate::recover::problem::Problem;
+use crate::recover::problem::{Blur, Problem};
 use crate::sampling::Samples;
 use crate::theorem::{Equation, RowSet, Rows, rows};
 use crate::weight::probe::Probe;
@@ -28,34 +28,25 @@ use crate::weight::{Factor, Weight};
 const WINDOW_ERROR: f64 = 1e-3;
 
 /// The same share for plain moments. They are exact, so it only has to outweigh the rounding of their
-/// covariance, which is singular since the rows share moments.
-const PLAIN_ERROR: f64 = 1e-13;
+/// covariance, which is singular since the rows share moments. At 1e-13 rounding moves an answer by up to 1%.
+const PLAIN_ERROR: f64 = 1e-11;
 
 /// With several windows, test monomials are added only until there are this many for each unknown,
 /// over all windows. Higher ones are noisier, and are matched less well by the kernel's shifts.
 const TESTS_PER_UNKNOWN: usize = 2;
 
-/// With fewer windows than this along an axis, their shifts cannot stand in for the powers of that
-/// coordinate, and the test monomials go up to the degree.
-const FEWEST_SLIDING_WINDOWS: usize = 3;
-
-/// The factor of a row's test function along one axis.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Channel {
-    window: usize,
-    /// The test monomial's power of this coordinate.
-    test: usize,
-    /// Whether the row's derivative is along this axis.
-    is_slope: bool,
-}
+/// The factor of a row's test function along one axis: its window, the test monomial's power of this
+/// coordinate, and whether the row's derivative is along this axis.
+type Channel = (usize, usize, bool);
 
 /// All the channels of one axis. Rows share them, so each is computed once.
 struct Channels {
     /// For each channel a block of rows: the combinations of samples that go with the powers
     /// 0..=degree of the polynomial's own coordinate.
     combinations: DMatrix<f64>,
-    /// The inner products of those rows.
-    gram: DMatrix<f64>,
+    /// For each pair of channels, the block of their rows' inner products, as one column.
+    blocks: DMatrix<f64>,
+    count: usize,
 }
 
 impl Channels {
@@ -69,67 +60,23 @@ impl Channels {
     ) -> Self {
         let size = degree + 1;
         let mut combinations = DMatrix::zeros(numbers.len() * size, problem.counts()[axis]);
-        for (channel, number) in numbers {
-            let probe = &probes[channel.window];
-            let local = family(probe, channel.is_slope).rows(channel.test, size);
+        for (&(window, test, is_slope), number) in numbers {
+            let local = family(&probes[window], is_slope).rows(test, size);
+            let shifted = shift_to_window(&probes[window], problem, degree) * local;
             combinations
                 .rows_mut(number * size, size)
-                .copy_from(&(shift_to_window(probe, problem, degree) * local));
+                .copy_from(&shifted);
         }
-        Self {
-            gram: &combinations * combinations.transpose(),
-            combinations,
-        }
-    }
-}
-
-/// Which rows there are, before any sample is read.
-#[derive(Default)]
-struct RowPlan {
-    sources: Vec<Equation>,
-    pairs: Vec<[usize; 2]>,
-    /// Along each axis, the channels in use, numbered as they first appear.
-    numbers: [BTreeMap<Channel, usize>; 2],
-}
-
-impl RowPlan {
-    /// Under every pair of windows, each equation that the probes have the orders for, and whose
-    /// test monomial has at most the degree `highest_test`.
-    fn new(degree: usize, probes: &[Vec<Probe>; 2], highest_test: usize) -> Self {
-        let is_available = |equation: &Equation| {
-            let has_orders = |axis: usize| {
-                let orders = family(&probes[axis][0], axis == equation.axis).nrows();
-                equation.test[axis] + degree < orders
-            };
-            equation.test[0] + equation.test[1] <= highest_test && has_orders(0) && has_orders(1)
-        };
-
-        let mut plan = Self::default();
-        for equation in RowSet::from(Rows::Full)
-            .equations(degree)
-            .filter(is_available)
-        {
-            for across in 0..probes[0].len() {
-                for up in 0..probes[1].len() {
-                    plan.add(equation, [across, up]);
-                }
-            }
-        }
-        plan
-    }
-
-    fn add(&mut self, equation: Equation, windows: [usize; 2]) {
-        let pair = [0, 1].map(|axis| {
-            let channel = Channel {
-                window: windows[axis],
-                test: equation.test[axis],
-                is_slope: axis == equation.axis,
-            };
-            let next = self.numbers[axis].len();
-            *self.numbers[axis].entry(channel).or_insert(next)
+        let (gram, count) = (&combinations * combinations.transpose(), numbers.len());
+        let blocks = DMatrix::from_fn(size * size, count * count, |entry, pair| {
+            let row = pair / count * size + entry % size;
+            gram[(row, pair % count * size + entry / size)]
         });
-        self.sources.push(equation);
-        self.pairs.push(pair);
+        Self {
+            combinations,
+            blocks,
+            count,
+        }
     }
 }
 
@@ -155,23 +102,31 @@ impl Equations {
         control: &Control,
     ) -> Result<Self> {
         let reproduced = samples.kernel().reproduction_degree(control)?.unwrap_or(0);
-        let probes = |axis: usize| -> Result<_> {
-            let (count, order) = (problem.counts()[axis], highest_order(degree));
-            Ok(vec![Probe::plain(
-                samples,
-                count,
-                order,
-                problem.scale,
-                control,
-            )?])
-        };
-        let probes = [probes(0)?, probes(1)?];
-
-        let plan = RowPlan::new(degree, &probes, usize::MAX);
-        Self::new(problem, degree, &probes, plan, PLAIN_ERROR).ok_or_else(|| {
+        Self::plain_if_allowed(samples, problem, degree, control)?.ok_or_else(|| {
             let missing = needed_order(degree).max(reproduced + 1);
             samples.kernel().cannot_reproduce(missing, control)
         })
+    }
+
+    /// The same, and `None` if the kernel reproduces too few polynomials.
+    pub fn plain_if_allowed(
+        samples: &Samples,
+        problem: &Problem,
+        degree: usize,
+        control: &Control,
+    ) -> Result<Option<Self>> {
+        if !matches!(problem.blur, Blur::Table(_))
+            || samples.kernel().reproduction_degree(control)?.is_none()
+        {
+            return Ok(None);
+        }
+        let probes = |axis: usize| -> Result<_> {
+            let (count, order) = (problem.counts()[axis], highest_order(degree));
+            Probe::plain(samples, count, order, problem.scale, control).map(|probe| vec![probe])
+        };
+        let probes = [probes(0)?, probes(1)?];
+
+        Ok(Self::new(problem, degree, &probes, usize::MAX, PLAIN_ERROR))
     }
 
     /// Generalized moments, over sliding windows unless the weight is a polynomial.
@@ -186,38 +141,33 @@ impl Equations {
             control.check()?;
             match weight.map(|weight| (weight, &weight.factors[axis])) {
                 None => windows::fitted(samples, problem, axis, degree),
-                Some((weight, Factor::Polynomial(_))) => Ok(vec![Probe::centred(
-                    samples,
-                    weight,
-                    axis,
-                    highest_order(degree),
-                )?]),
+                Some((weight, Factor::Polynomial(_))) => {
+                    Probe::centred(samples, weight, axis, highest_order(degree))
+                        .map(|probe| vec![probe])
+                }
                 Some((_, Factor::Window(window))) => windows::given(samples, problem, axis, window),
             }
         };
         let probes = [probes(0)?, probes(1)?];
 
         let [across, up] = [probes[0].len(), probes[1].len()];
-        let highest_test = if across.min(up) < FEWEST_SLIDING_WINDOWS {
+        // Windows that slide stand in for the powers of their coordinate.
+        let highest_test = if across.min(up) < windows::FEWEST_WINDOWS {
             degree
         } else {
             graded::degree_for((TESTS_PER_UNKNOWN * graded::count(degree)).div_ceil(across * up))
         };
 
-        let plan = RowPlan::new(degree, &probes, highest_test);
-        Self::new(problem, degree, &probes, plan, WINDOW_ERROR).ok_or_else(|| {
-            invalid!(
-                "the weight gives too few equations for degree {degree}; design it to order {}",
-                needed_order(degree)
-            )
+        Self::new(problem, degree, &probes, highest_test, WINDOW_ERROR).ok_or_else(|| {
+            let advice = format!("design it to order {}", needed_order(degree));
+            invalid!("the weight gives too few equations for degree {degree}; {advice}")
         })
     }
 
     /// The two rows with no test monomial under each pair of probes: first all those that are
     /// differentiated along one axis, and then, in the same order, those along the other.
     pub fn of_gradient(problem: &Problem, degree: usize, probes: &[Vec<Probe>; 2]) -> Option<Self> {
-        let plan = RowPlan::new(degree, probes, 0);
-        Self::new(problem, degree, probes, plan, WINDOW_ERROR)
+        Self::new(problem, degree, probes, 0, WINDOW_ERROR)
     }
 
     /// Only these rows, in this order.
@@ -230,19 +180,34 @@ impl Equations {
         }
     }
 
-    /// Fills in the planned rows from the samples. `None` if they are too few for the degree.
+    /// Under every pair of windows, each equation that the probes have the orders for, and whose test monomial
+    /// has at most the degree `highest_test`. `None` if they are too few for the degree.
     fn new(
         problem: &Problem,
         degree: usize,
         probes: &[Vec<Probe>; 2],
-        plan: RowPlan,
+        highest_test: usize,
         model_error: f64,
     ) -> Option<Self> {
-        let RowPlan {
-            sources,
-            pairs,
-            numbers,
-        } = plan;
+        let is_available = |Equation { axis: along, test }: &Equation| {
+            let orders = |axis: usize| family(&probes[axis][0], axis == *along).nrows();
+            test[0] + test[1] <= highest_test
+                && (0..2).all(|axis| test[axis] + degree < orders(axis))
+        };
+        // Along each axis, the channels in use are numbered as they first appear.
+        let (mut sources, mut pairs, mut numbers) =
+            (vec![], vec![], [BTreeMap::new(), BTreeMap::new()]);
+        let (all, ups) = (RowSet::from(Rows::Full), probes[1].len());
+        for equation in all.equations(degree).filter(is_available) {
+            for windows in (0..probes[0].len() * ups).map(|at| [at / ups, at % ups]) {
+                sources.push(equation);
+                pairs.push([0, 1].map(|axis| {
+                    let channel = (windows[axis], equation.test[axis], axis == equation.axis);
+                    let next = numbers[axis].len();
+                    *numbers[axis].entry(channel).or_insert(next)
+                }));
+            }
+        }
         if pairs.is_empty() || pairs.len() + 1 < graded::count(degree) {
             return None;
         }
@@ -268,103 +233,54 @@ impl Equations {
         })
     }
 
-    /// The inner products of two channels' combinations, power by power.
-    fn block(&self, axis: usize, first: usize, second: usize) -> nalgebra::DMatrixView<'_, f64> {
-        let size = self.degree + 1;
-        self.channels[axis]
-            .gram
-            .view((first * size, second * size), (size, size))
-    }
-
-    fn channel_count(&self, axis: usize) -> usize {
-        self.channels[axis].gram.nrows() / (self.degree + 1)
-    }
-
-    /// A matrix made from an axis's gram, with each block of two channels as one column.
-    fn blocks(&self, axis: usize, made: impl Fn(&DMatrix<f64>) -> DMatrix<f64>) -> DMatrix<f64> {
-        let (size, count, matrix) = (
-            self.degree + 1,
-            self.channel_count(axis),
-            made(&self.channels[axis].gram),
-        );
-        let mut entries = Vec::with_capacity(matrix.len());
-        for (first, second) in
-            (0..count).flat_map(|first| (0..count).map(move |second| (first, second)))
-        {
-            for column in second * size..(second + 1) * size {
-                entries.extend_from_slice(
-                    &matrix.as_slice()[column * matrix.nrows() + first * size..][..size],
-                );
-            }
-        }
-        DMatrix::from_vec(size * size, count * count, entries)
-    }
-
     /// The covariance of the rows of M a, for noise of unit variance.
     ///
     /// With the coefficients as a square A, an entry is the sum of the products of A' X A and Y, for
     /// the two rows' blocks X along x and Y along y. A' X A is shared by many entries.
     pub fn covariance(&self, coefficients: &DVector<f64>) -> DMatrix<f64> {
-        let (square, count) = (as_square(coefficients, self.degree), self.channel_count(0));
-        let folded = self.blocks(0, |gram| {
-            // The gram is symmetric, so folding its columns twice folds both its sides.
-            let fold = |matrix: &DMatrix<f64>| {
-                let mut result = matrix.clone();
-                for first in (0..count).map(|channel| channel * square.nrows()) {
-                    matrix
-                        .columns(first, square.nrows())
-                        .mul_to(&square, &mut result.columns_mut(first, square.nrows()));
-                }
-                result.transpose()
-            };
-            fold(&fold(gram))
-        });
-        let along_y = self.blocks(1, DMatrix::clone);
-
-        let mut covariance = DMatrix::from_fn(self.pairs.len(), self.pairs.len(), |row, other| {
-            let ([x, y], [other_x, other_y]) = (self.pairs[row], self.pairs[other]);
-            if other <= row {
-                folded
-                    .column(x * count + other_x)
-                    .dot(&along_y.column(y * self.channel_count(1) + other_y))
-            } else {
-                0.0
-            }
-        });
+        let square = as_square(coefficients, self.degree);
+        // A block is a column, so it is folded on both sides by one Kronecker product.
+        let folded = square.kronecker(&square).transpose() * &self.channels[0].blocks;
+        let mut covariance = DMatrix::zeros(self.pairs.len(), self.pairs.len());
+        for (row, other) in self.row_pairs() {
+            let [x, y] = self.blocks_of(row, other);
+            covariance[(row, other)] = folded.column(x).dot(&self.channels[1].blocks.column(y));
+        }
         covariance.fill_upper_triangle_with_lower_triangle();
         covariance
     }
 
     /// The expectation of E' W E, where E is the noise in the matrix and W is `row_weights`.
     ///
-    /// The weighted blocks along y are summed first, for each pair of channels along x.
+    /// The weighted blocks along y are summed first, for each block along x. The pairs of rows in the
+    /// other order give the transpose.
     pub fn expected_gram(&self, row_weights: &DMatrix<f64>) -> DMatrix<f64> {
-        let (size, count) = (self.degree + 1, self.channel_count(0));
-        let mut folded = vec![DMatrix::zeros(size, size); count * count];
-        for (row, [x, y]) in self.pairs.iter().enumerate() {
-            for ([other_x, other_y], &weight) in self
-                .pairs
-                .iter()
-                .zip(row_weights.column(row))
-                .filter(|pair| *pair.1 != 0.0)
-            {
-                folded[x * count + other_x]
-                    .zip_apply(&self.block(1, *y, *other_y), |sum: &mut f64, entry| {
-                        *sum += weight * entry
-                    });
-            }
+        let [along_x, along_y] = self.channels.each_ref().map(|channels| &channels.blocks);
+        let mut folded = DMatrix::zeros(along_x.nrows(), along_x.ncols());
+        for (row, other) in self.row_pairs() {
+            let [x, y] = self.blocks_of(row, other);
+            let weight = row_weights[(row, other)] * if row == other { 0.5 } else { 1.0 };
+            folded.column_mut(x).axpy(weight, &along_y.column(y), 1.0);
         }
+        let (sums, size) = (along_x * folded.transpose(), self.degree + 1);
+        let monomials = Vec::from_iter(graded::exponents(self.degree));
+        let half = DMatrix::from_fn(monomials.len(), monomials.len(), |first, second| {
+            let ((i, j), (other_i, other_j)) = (monomials[first], monomials[second]);
+            sums[(i + size * other_i, j + size * other_j)]
+        });
+        half.transpose() + half
+    }
 
-        let monomials: Vec<_> = graded::exponents(self.degree).collect();
-        let mut gram = DMatrix::zeros(monomials.len(), monomials.len());
-        for (at, along_y) in folded.iter().enumerate() {
-            let along_x = self.block(0, at / count, at % count);
-            gram += DMatrix::from_fn(monomials.len(), monomials.len(), |first, second| {
-                let ((i, j), (other_i, other_j)) = (monomials[first], monomials[second]);
-                along_x[(i, other_i)] * along_y[(j, other_j)]
-            });
-        }
-        gram
+    /// Each pair of rows once, the later first.
+    fn row_pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let count = self.pairs.len();
+        (0..count).flat_map(move |other| (other..count).map(move |row| (row, other)))
+    }
+
+    /// The columns of `Channels::blocks` that belong to two rows, along x and along y.
+    fn blocks_of(&self, row: usize, other: usize) -> [usize; 2] {
+        [0, 1]
+            .map(|axis| self.pairs[row][axis] * self.channels[axis].count + self.pairs[other][axis])
     }
 }
 
@@ -403,7 +319,7 @@ mod tests {
 
     use super::*;
     use crate::algebra::Grid;
-    use crate::recover::fixtures::{ELLIPSE, fit_of, samples_of};
+    use crate::recover::fixtures::{ELLIPSE, implicit, samples_of};
 
     /// M is linear in the samples, so an expectation under white noise is exactly a sum over the
     /// grids that hold a single 1.
@@ -413,10 +329,8 @@ mod tests {
         let mut problem = Problem::centred(&samples).unwrap();
         let probes =
             [0, 1].map(|axis| windows::fitted(&samples, &problem, axis, 2).unwrap()[..2].to_vec());
-        let build = |problem: &Problem| {
-            Equations::new(problem, 2, &probes, RowPlan::new(2, &probes, 1), 0.0).unwrap()
-        };
-        let coefficients = fit_of(&problem, ELLIPSE).coefficients;
+        let build = |problem: &Problem| Equations::new(problem, 2, &probes, 1, 0.0).unwrap();
+        let coefficients = implicit(&problem, ELLIPSE).coefficients;
         let equations = build(&problem);
         let count = equations.matrix.nrows();
         let weights = DMatrix::from_fn(count, count, |i, j| 1.0 / (1 + i + j) as f64);

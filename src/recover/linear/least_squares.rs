@@ -9,7 +9,8 @@ use nalgebra::{DMatrix, DVector};
 
 use super::equations::Equations;
 use crate::algebra::matrix::float::{FloatSvd, least_squares, singular};
-use crate::control::{Control, Result, invalid};
+use crate::control::{Control, Result, ensure};
+use crate::recover::basis::gram;
 
 /// Clean samples settle at once; near the noise at which the shape is lost, it takes a few rounds.
 const MOST_WHITENINGS: usize = 4;
@@ -17,19 +18,6 @@ const MOST_WHITENINGS: usize = 4;
 /// Whitening stops when the cosine between two answers is this close to 1, an angle of 0.004. The
 /// answer matters only through the weights, and a small error in those costs to second order.
 const SETTLED_COSINE_GAP: f64 = 1e-5;
-
-/// The ridge of the paper's solver, relative to the matrix. It is below the rounding of doubles, so
-/// it changes no answer, and only keeps a singular system from a division by zero.
-const PAPER_RIDGE: f64 = 1e-17;
-
-/// The ridge that lets Cholesky's method survive the rounding of the columns' expected Gram matrix:
-/// some fifty units in the last place.
-const NORMALISER_RIDGE: f64 = 1e-14;
-
-/// A ridge that is too small is raised by this factor, in so many tries. The last reaches the size of
-/// the diagonal even from `NORMALISER_RIDGE`, so that in practice only a zero matrix fails.
-const RIDGE_GROWTH: f64 = 100.0;
-const RIDGE_TRIES: i32 = 8;
 
 /// Noise alone spreads the singular values of two true solutions by some tens of percent, so the
 /// second smallest must be this many times the smallest to stand apart.
@@ -44,88 +32,58 @@ pub struct Solution {
     /// Up to sign.
     pub coefficients: DVector<f64>,
     pub is_unique: bool,
-    /// The smallest singular value. For whitened rows it estimates the samples' noise.
-    pub noise: f64,
-    /// The solution is `normaliser` times the smallest singular vector of whitener M normaliser.
+    /// That of whitener M normaliser. The normaliser is upper triangular, and gives coordinates in which
+    /// noise adds equally to |M a| in every direction, so that it favours none.
+    pub svd: FloatSvd,
     pub whitener: DMatrix<f64>,
     pub normaliser: DMatrix<f64>,
     /// Whether a00 was held at 1, and so has no part in the norm of a.
     pub has_constant_fixed: bool,
 }
 
-/// The singular values of the equations under fixed row weights, in the coordinates where noise adds
-/// equally to |M a| in every direction, so that it favours none.
-pub struct Spectrum {
-    whitener: DMatrix<f64>,
-    /// Takes those coordinates to coefficients. It is upper triangular.
-    normaliser: DMatrix<f64>,
-    svd: FloatSvd,
-}
-
-impl Spectrum {
-    fn new(equations: &Equations, whitener: DMatrix<f64>) -> Result<Self> {
-        let noise_gram = equations.expected_gram(&(whitener.transpose() * &whitener));
-        let normaliser = inverse_root(&noise_gram, NORMALISER_RIDGE)?.transpose();
+impl Solution {
+    /// The last singular vector under fixed row weights.
+    fn new(
+        equations: &Equations,
+        whitener: DMatrix<f64>,
+        normaliser: DMatrix<f64>,
+    ) -> Result<Self> {
+        let svd = singular(&whitener * &equations.matrix * &normaliser)?;
         Ok(Self {
-            svd: singular(&whitener * &equations.matrix * &normaliser)?,
+            coefficients: (&normaliser * svd.vectors.column(svd.values.len() - 1)).normalize(),
+            is_unique: is_separated(&svd.values),
+            svd,
             whitener,
             normaliser,
+            has_constant_fixed: false,
         })
+    }
+
+    fn unbiased(equations: &Equations, whitener: DMatrix<f64>) -> Result<Self> {
+        let noise_gram = equations.expected_gram(&gram(&whitener));
+        let normaliser = inverse_root(&noise_gram, f64::EPSILON)?.transpose();
+        Self::new(equations, whitener, normaliser)
     }
 
     /// With the rows' noise made white for the polynomial `coefficients`.
     pub fn whitened_at(equations: &Equations, coefficients: &DVector<f64>) -> Result<Self> {
-        Self::new(equations, whitener(equations, coefficients)?)
+        Self::unbiased(equations, whitener(equations, coefficients)?)
     }
 
-    /// The largest first.
-    pub fn values(&self) -> &DVector<f64> {
-        &self.svd.values
-    }
-
-    /// The smallest value, which at a true solution is the standard deviation of the samples' noise.
+    /// The smallest singular value. For whitened rows it estimates the deviation of the samples' noise.
     pub fn noise(&self) -> f64 {
         self.svd.values.min()
     }
-
-    /// The singular vectors as columns of coefficients.
-    pub fn basis(&self) -> DMatrix<f64> {
-        &self.normaliser * &self.svd.vectors
-    }
-
-    pub fn inverse_basis(&self) -> DMatrix<f64> {
-        let identity = DMatrix::identity(self.normaliser.nrows(), self.normaliser.ncols());
-        self.svd
-            .vectors
-            .tr_mul(&self.normaliser.solve_upper_triangular_unchecked(&identity))
-    }
-
-    pub fn into_solution(self) -> Solution {
-        let FloatSvd { values, vectors } = &self.svd;
-        Solution {
-            coefficients: (&self.normaliser * vectors.column(values.len() - 1)).normalize(),
-            is_unique: is_separated(values),
-            noise: self.noise(),
-            whitener: self.whitener,
-            normaliser: self.normaliser,
-            has_constant_fixed: false,
-        }
-    }
 }
 
-/// L^-1 for L L' = covariance, after adding `ridge` times the mean of its diagonal.
-fn inverse_root(covariance: &DMatrix<f64>, ridge: f64) -> Result<DMatrix<f64>> {
+/// L^-1 for L L' = covariance, after adding a share of the mean of its diagonal. A share that leaves the
+/// matrix indefinite by rounding is raised a hundredfold.
+fn inverse_root(covariance: &DMatrix<f64>, share: f64) -> Result<DMatrix<f64>> {
+    ensure!(share < 1.0, "the equations do not depend on the samples");
     let identity = DMatrix::identity(covariance.nrows(), covariance.nrows());
-    let attempt = |raised: i32| {
-        let floor = ridge * RIDGE_GROWTH.powi(raised) * covariance.diagonal().mean();
-        (covariance + &identity * floor)
-            .cholesky()?
-            .l_dirty()
-            .solve_lower_triangular(&identity)
-    };
-    (0..RIDGE_TRIES)
-        .find_map(attempt)
-        .ok_or_else(|| invalid!("the equations do not depend on the samples"))
+    let factor = (covariance + &identity * (share * covariance.diagonal().mean())).cholesky();
+    let root = factor.and_then(|factor| factor.l_dirty().solve_lower_triangular(&identity));
+    root.map_or_else(|| inverse_root(covariance, 100.0 * share), Ok)
 }
 
 /// The matrix that makes the rows' noise white, if the polynomial is `coefficients`.
@@ -145,28 +103,24 @@ pub fn with_constant_fixed(equations: &Equations) -> Result<Solution> {
     let matrix = &equations.matrix;
     let (rows, unknowns) = matrix.shape();
     let others = matrix.columns(1, unknowns - 1).into_owned();
-    let rest = least_squares(&others, &-matrix.columns(0, 1), PAPER_RIDGE)?;
-
-    let values = singular(matrix.clone())?.values;
-    let coefficients = std::iter::once(1.0).chain(rest.iter().copied());
+    // A ridge below the rounding of doubles changes no answer, and keeps a singular system finite.
+    let rest = least_squares(&others, &-matrix.columns(0, 1), 0.05 * f64::EPSILON)?;
+    let [whitener, normaliser] = [rows, unknowns].map(|size| DMatrix::identity(size, size));
     Ok(Solution {
-        coefficients: DVector::from_iterator(unknowns, coefficients),
-        is_unique: is_separated(&values),
-        noise: values.min(),
-        whitener: DMatrix::identity(rows, rows),
-        normaliser: DMatrix::identity(unknowns, unknowns),
+        coefficients: rest.column(0).insert_row(0, 1.0),
         has_constant_fixed: true,
+        ..Solution::new(equations, whitener, normaliser)?
     })
 }
 
 /// The weighted solver. The rows' covariance depends on the answer, so the two are found in turn.
 pub fn renormalized(equations: &Equations, control: &Control) -> Result<Solution> {
     let rows = equations.matrix.nrows();
-    let mut solution = Spectrum::new(equations, DMatrix::identity(rows, rows))?.into_solution();
+    let mut solution = Solution::unbiased(equations, DMatrix::identity(rows, rows))?;
     for _ in 0..MOST_WHITENINGS {
         control.check()?;
         let previous = solution.coefficients.clone();
-        solution = Spectrum::whitened_at(equations, &previous)?.into_solution();
+        solution = Solution::whitened_at(equations, &previous)?;
         if solution.coefficients.dot(&previous).abs() > 1.0 - SETTLED_COSINE_GAP {
             break;
         }
@@ -177,7 +131,7 @@ pub fn renormalized(equations: &Equations, control: &Control) -> Result<Solution
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::recover::fixtures::{ELLIPSE, fit_of, samples_of};
+    use crate::recover::fixtures::{ELLIPSE, implicit, samples_of};
     use crate::recover::problem::Problem;
 
     #[test]
@@ -185,7 +139,7 @@ mod tests {
         let (samples, control) = (samples_of(ELLIPSE), Control::default());
         let problem = Problem::centred(&samples).unwrap();
         let equations = Equations::plain(&samples, &problem, 2, &control).unwrap();
-        let truth = fit_of(&problem, ELLIPSE).coefficients.normalize();
+        let truth = implicit(&problem, ELLIPSE).coefficients.normalize();
 
         for solution in [
             with_constant_fixed(&equations).unwrap(),

@@ -10,7 +10,7 @@ use super::equations::{Equations, highest_order};
 use super::least_squares::Solution;
 use crate::algebra::matrix::ball::singular;
 use crate::algebra::{Grid, Matrix, Polynomial, graded};
-use crate::control::{Control, Result, invalid};
+use crate::control::{Control, Result, ensure, invalid};
 use crate::moments::sample_moments;
 use crate::number::real::Real;
 use crate::number::{Kind, Number, Ring};
@@ -22,6 +22,9 @@ use crate::theorem::{Equation, rows};
 /// of the squared norm is 1e-60, so the smallest singular vector solves the paper's problem.
 const FREE_CONSTANT: f64 = 1e30;
 
+pub const TOO_FEW_DIGITS: &str =
+    "the samples have too few digits to determine any digit of the polynomial";
+
 pub struct PreciseSolution {
     /// In the image plane, up to sign.
     pub polynomial: Polynomial,
@@ -29,11 +32,8 @@ pub struct PreciseSolution {
 }
 
 fn exact(matrix: &DMatrix<f64>) -> Matrix {
-    Matrix::from_grid(Grid::from_fn(
-        matrix.nrows(),
-        matrix.ncols(),
-        |row, column| Number::from(matrix[(row, column)]).float_made_exact(),
-    ))
+    let entry = |row, column| Number::from(matrix[(row, column)]).float_made_exact();
+    Matrix::from_grid(Grid::from_fn(matrix.nrows(), matrix.ncols(), entry))
 }
 
 /// Solves `equations` again, with the weights of their `solution` in doubles.
@@ -71,11 +71,8 @@ pub fn solve(
     let (column, nullity) = nearest_null_vector(&matrix, solution, control)?;
     let coefficients = column.grid().entries();
     let largest = Polynomial::from_coefficients(coefficients)?.largest();
-    let polynomial = in_plane(coefficients)
-        .try_map(|c| c.divide(&largest, control))
-        .map_err(|_| {
-            invalid!("the samples have too few digits to determine any digit of the polynomial")
-        })?;
+    ensure!(!largest.is_zero(), "{TOO_FEW_DIGITS}");
+    let polynomial = in_plane(coefficients).try_map(|c| c.divide(&largest, control))?;
     Ok(PreciseSolution {
         polynomial: with_zeros_centred(&polynomial),
         is_unique: nullity == 1,
@@ -118,10 +115,8 @@ fn nearest_null_vector(
     let decomposition = singular(&weighted.balls(digits), digits, control)?;
     let unknowns = solution.coefficients.len();
     let nullity = (unknowns - decomposition.rank()).max(1);
-    let vector = decomposition
-        .trailing_vectors(unknowns - nullity)
-        .pop()
-        .ok_or_else(|| invalid!("the equations have no unknowns"))?;
+    let vector = decomposition.trailing_vectors(unknowns - nullity).pop();
+    let vector = vector.ok_or_else(|| invalid!("the equations have no unknowns"))?;
 
     let entries: Vec<_> = vector.into_iter().map(Number::from_real).collect();
     let column = Matrix::from_grid(Grid::new(entries.len(), 1, entries));

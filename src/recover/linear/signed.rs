@@ -13,16 +13,13 @@ use nalgebra::{DMatrix, DVector};
 
 use super::edges::EdgeRows;
 use super::equations::Equations;
-use super::least_squares::{Solution, Spectrum};
-use super::sides::{ChiSquare, Sides};
+use super::least_squares::Solution;
+use super::sides::{ChiSquare, ROUNDS, Sides};
 use crate::control::{Control, Result, invalid};
 use crate::kernel::table::KernelTable;
+use crate::recover::basis::gram;
 use crate::recover::problem::Problem;
 use crate::recover::residual::white_deviation;
-
-/// The descents without the main equations, and then with them. The second of each pair has its rows
-/// whitened at a good answer.
-const DESCENTS: usize = 2;
 
 /// The kernel's shifts match a small window less well than a wide one. Their error counts as noise
 /// of this size in the edge rows, so that on cleaner samples the wide windows take over.
@@ -37,79 +34,6 @@ const LEAST_SIGN_SHARE: f64 = 0.2;
 /// is the edges that the estimate has seen.
 const MOST_UNDERSTATEMENT: f64 = 5.0;
 
-/// Clean samples have at least this much noise, the rounding of doubles.
-const LEAST_NOISE: f64 = 1e-16;
-
-/// What the solver reads from the samples, beside the main equations.
-struct Clues {
-    sides: Sides,
-    edges: Option<EdgeRows>,
-    /// The samples' own estimate of their noise.
-    noise: f64,
-}
-
-impl Clues {
-    fn new(problem: &Problem, degree: usize, edge_kernel: Option<&KernelTable>) -> Result<Self> {
-        let noise = white_deviation(&problem.values);
-        Ok(Self {
-            sides: Sides::new(problem, degree)?,
-            edges: edge_kernel.and_then(|table| EdgeRows::new(table, problem, degree, noise)),
-            noise,
-        })
-    }
-
-    /// The answer from the signs and the edge rows alone.
-    fn rough_answer(&self, control: &Control) -> Result<DVector<f64>> {
-        let guess = self
-            .sides
-            .first_guess(self.edges.as_ref().map(EdgeRows::by_strength));
-        let mut coefficients =
-            guess.ok_or_else(|| invalid!("the signs of the samples determine no polynomial"))?;
-
-        let size = coefficients.len();
-        for _ in 0..DESCENTS {
-            control.check()?;
-            let nothing = ChiSquare {
-                basis: DMatrix::identity(size, size),
-                inverse_basis: DMatrix::identity(size, size),
-                form: DMatrix::zeros(size, size),
-            };
-            coefficients = self.descend(nothing, self.noise.powi(2), coefficients);
-        }
-        Ok(coefficients)
-    }
-
-    /// One descent on `chi_square` with the edge rows added, for noise of this variance.
-    fn descend(
-        &self,
-        mut chi_square: ChiSquare,
-        variance: f64,
-        start: DVector<f64>,
-    ) -> DVector<f64> {
-        let edge_variance = variance + EDGE_MISMATCH * EDGE_MISMATCH;
-        if let Some(rows) = self.edges.as_ref().and_then(|edges| edges.whitened(&start)) {
-            let rows = rows * &chi_square.basis;
-            chi_square.form += rows.tr_mul(&rows) / edge_variance;
-        }
-        chi_square.form /= (variance / edge_variance).max(LEAST_SIGN_SHARE);
-        self.sides.descend(&chi_square, start)
-    }
-}
-
-/// The main equations' chi^2, in their own singular vectors. There it is diagonal, so clean samples
-/// keep their digits, which forming M'M would halve.
-fn chi_square_of(spectrum: &Spectrum, variance: f64) -> ChiSquare {
-    // Noise adds about the least value in every direction. Taking off more would throw away the
-    // weak directions that place an unbounded curve.
-    let of_noise = spectrum.noise().powi(2);
-    let excess = |value: f64| (value * value - of_noise).max(0.0) / variance;
-    ChiSquare {
-        basis: spectrum.basis(),
-        inverse_basis: spectrum.inverse_basis(),
-        form: DMatrix::from_diagonal(&spectrum.values().map(excess)),
-    }
-}
-
 /// With `edge_kernel`, the edge rows of small windows made from it join the equations.
 pub fn solve(
     problem: &Problem,
@@ -117,39 +41,58 @@ pub fn solve(
     edge_kernel: Option<&KernelTable>,
     control: &Control,
 ) -> Result<Solution> {
-    let clues = Clues::new(problem, equations.degree, edge_kernel)?;
-    let mut coefficients = clues.rough_answer(control)?;
+    let (noise, degree) = (white_deviation(&problem.values), equations.degree);
+    let sides = Sides::new(problem, degree)?;
+    let edges = edge_kernel.and_then(|table| EdgeRows::new(table, problem, degree, noise));
+    // One descent on a form with the edge rows added, for noise of this variance.
+    let descend = |mut chi_square: ChiSquare, variance: f64, coefficients: &mut DVector<f64>| {
+        let edge_variance = variance + EDGE_MISMATCH * EDGE_MISMATCH;
+        if let Some(rows) = edges.as_ref().and_then(|rows| rows.whitened(coefficients)) {
+            chi_square.form += gram(&(rows * &chi_square.basis)) / edge_variance;
+        }
+        chi_square.form /= (variance / edge_variance).max(LEAST_SIGN_SHARE);
+        sides.descend(&chi_square, coefficients, control)
+    };
 
-    let mut last_spectrum = None;
-    for _ in 0..DESCENTS {
-        control.check()?;
-        let spectrum = Spectrum::whitened_at(equations, &coefficients)?;
-        let least = spectrum.noise().max(LEAST_NOISE);
-        let variance = clues
-            .noise
-            .clamp(least, MOST_UNDERSTATEMENT * least)
-            .powi(2);
-        coefficients = clues.descend(chi_square_of(&spectrum, variance), variance, coefficients);
-        last_spectrum = Some(spectrum);
+    let guess = sides.first_guess(edges.as_ref().map(EdgeRows::by_strength));
+    let mut found =
+        guess.ok_or_else(|| invalid!("the signs of the samples determine no polynomial"))?;
+    let identity = DMatrix::identity(found.len(), found.len());
+    for _ in 0..ROUNDS {
+        let nothing = ChiSquare {
+            basis: identity.clone(),
+            inverse_basis: identity.clone(),
+            form: &identity * 0.0,
+        };
+        descend(nothing, noise * noise, &mut found)?;
     }
-
+    let mut unsigned = Solution::whitened_at(equations, &found)?;
+    for round in 1..=ROUNDS {
+        let least = unsigned.noise().max(f64::EPSILON);
+        let variance = noise.clamp(least, MOST_UNDERSTATEMENT * least).powi(2);
+        descend(chi_square_of(&unsigned, variance), variance, &mut found)?;
+        if round < ROUNDS {
+            unsigned = Solution::whitened_at(equations, &found)?;
+        }
+    }
     // Where noise hides the gap in the spectrum, it is the signs that single out the answer.
-    let unsigned = last_spectrum.expect("there is a descent").into_solution();
-    Ok(Solution {
-        coefficients: coefficients.normalize(),
-        is_unique: unsigned.is_unique || unsigned.noise > EDGE_MISMATCH,
-        ..unsigned
-    })
+    unsigned.is_unique |= unsigned.noise() > EDGE_MISMATCH;
+    unsigned.coefficients = found.normalize();
+    Ok(unsigned)
 }
 
-/// The first half of `solve`, which is good enough for a start: negative inside, if it can be had.
-pub fn along_edges(
-    problem: &Problem,
-    table: &KernelTable,
-    degree: usize,
-    control: &Control,
-) -> Option<DVector<f64>> {
-    let clues = Clues::new(problem, degree, Some(table)).ok()?;
-    clues.edges.as_ref()?;
-    clues.rough_answer(control).ok()
+/// The main equations' chi^2, in their own singular vectors. There it is diagonal, so clean samples
+/// keep their digits, which forming M'M would halve.
+fn chi_square_of(solution: &Solution, variance: f64) -> ChiSquare {
+    // Noise adds about the least value in every direction. Taking off more would throw away the
+    // weak directions that place an unbounded curve.
+    let excess = |value: f64| (value * value - solution.noise().powi(2)).max(0.0) / variance;
+    let (svd, normaliser) = (&solution.svd, &solution.normaliser);
+    let identity = DMatrix::identity(normaliser.nrows(), normaliser.ncols());
+    ChiSquare {
+        basis: normaliser * &svd.vectors,
+        inverse_basis: (svd.vectors)
+            .tr_mul(&normaliser.solve_upper_triangular_unchecked(&identity)),
+        form: DMatrix::from_diagonal(&svd.values.map(excess)),
+    }
 }

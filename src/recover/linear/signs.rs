@@ -12,42 +12,28 @@ use super::least_squares::whitener;
 use crate::algebra::matrix::float::triangular_factor;
 use crate::algebra::matrix::quadratic_program::QuadraticProgram;
 use crate::control::{Control, Result, ensure};
-use crate::recover::basis::monomials;
+use crate::recover::basis::{monomials, with_rows_scaled};
 use crate::recover::problem::Problem;
 use crate::recover::settings::Solver;
-
-/// Constraints along each axis; a larger grid is thinned, since each is a variable of the program.
-/// The paper's grids, 39 x 39 at most, keep them all.
-const MOST_POINTS_AN_AXIS: usize = 48;
 
 /// A sample this close to one half says nothing of the sign at its centre. The paper's epsilon
 /// is one half less this. Less doubt lets noise and curvature flip signs; more leaves a wider band
 /// along the curve without a constraint.
 const DOUBT: f64 = 0.15;
 
-/// The price of breaking a constraint by p's mean size. It sets the unit of the objective.
-const SLACK_PRICE: f64 = 1.0;
-
-/// The norm to which M is scaled. Hundreds of constraints outweigh an objective of this size, so it
+/// The norm to which M is scaled. Breaking a constraint by the mean size of p costs 1. Hundreds outweigh an objective of this size, so it
 /// only chooses among the polynomials that break them least.
 const OBJECTIVE_NORM: f64 = 10.0;
 
 /// Each constraint as a row that is positive when it holds.
 fn constraints(problem: &Problem, degree: usize) -> Result<DMatrix<f64>> {
-    let sure = problem
-        .lattice(MOST_POINTS_AN_AXIS)
-        .filter(|(_, value)| (value - 0.5).abs() > DOUBT);
+    let sure = problem.lattice().filter(|(_, v)| (v - 0.5).abs() > DOUBT);
     let (points, values): (Vec<_>, Vec<_>) = sure.unzip();
-    ensure!(
-        !points.is_empty(),
-        "no sample is clearly inside or outside, so there are no signs to impose"
-    );
+    let why = "no sample is clearly inside or outside, so there are no signs to impose";
+    ensure!(!points.is_empty(), "{why}");
 
-    let mut rows = monomials(&points, degree);
-    rows.row_iter_mut()
-        .zip(values)
-        .for_each(|(mut row, value)| row *= (0.5 - value).signum());
-    Ok(rows)
+    let sides = DVector::from_vec(values).map(|value: f64| (0.5 - value).signum());
+    Ok(with_rows_scaled(monomials(&points, degree), &sides))
 }
 
 /// Every solver but the paper's solves it twice, with the rows whitened at the first answer.
@@ -67,7 +53,7 @@ pub fn solve(
             root: &root,
             unit: &unit,
             non_negative: &non_negative,
-            slack_price: Some(SLACK_PRICE),
+            slack_price: Some(1.0),
         }
         .solve()
     };

@@ -8,34 +8,27 @@ mod regions;
 
 use rayon::prelude::*;
 
-use super::{Exposure, Reconstruction, Recovery, Status, conclude_picture, of_picture};
-use crate::algebra::{Grid, Polynomial};
-use crate::control::{Control, Error, Result, invalid};
+use super::basis::monomials;
+use super::cells::within_limits;
+use super::course::Course;
+use super::estimate::Observation;
+use super::family::polynomial::ellipse;
+use super::fit::Fit;
+use super::problem::EDGE_SPREADS;
+use super::residual::quantile;
+use super::{Problem, Reconstruction, Recovery, Status, conclude, of_observation};
+use crate::algebra::Grid;
+use crate::control::{Control, Result};
 use crate::geometry::Ellipse;
 use crate::moments::moments;
 use crate::number::Number;
 use crate::sampling::{Levels, Samples};
 use crate::shape::{Affine, Shape};
 use outlines::{Blob, Outlines, Patch};
-use regions::distances;
+use regions::{ADJACENT, count_on_frame, distances};
 
-/// A crop reaches this many sigmas of the blur past the outline, and then this many pixels of plain ground.
-const MARGIN_SIGMAS: f64 = 3.0;
-const MARGIN_PIXELS: f64 = 3.0;
-
-/// A crop with fewer pixels along a side does not settle a conic, which the search then says.
-const LEAST_CONIC_SIDE: usize = 3;
-
-/// A neighbour is masked to this many of the object's sigmas past its outline, and a pixel more. If it has the same
-/// blur, less than 0.1% of it is left there.
-const MASK_SIGMAS: f64 = 3.0;
-
-/// But in a crowd the mask shrinks, by this factor at a time, until it leaves this share of the object's edge.
-const MASK_SHRINKING: f32 = 0.7;
+/// In a crowd the mask on an object's neighbours shrinks, so as to leave this share of its edge.
 const LEAST_EDGE_LEFT: f64 = 0.4;
-
-/// Pixels this near are side by side, or corner to corner.
-const ADJACENT: f32 = 1.5;
 
 pub struct Object {
     /// The column and row of its centroid in the uncropped file.
@@ -60,37 +53,31 @@ pub fn reconstruct_each(
     };
     recovery.check()?;
     // The samples must be such as a fit can take, even if no object is found.
-    super::Problem::centred(samples)?;
+    Problem::centred(samples)?;
     // A curve of higher degree can have a neck of its own.
-    let outlines = Outlines::of(samples, degree.is_none_or(|own| own <= 2), control)?;
+    let outlines = Outlines::of(samples, degree.is_none_or(|degree| degree <= 2), control)?;
     if outlines.blobs.is_empty() {
         control.warn("no object stands out from the ground of this picture");
     }
 
-    let (samples, task) = (
-        &samples.to_float(),
-        control.task("objects", outlines.blobs.len()),
-    );
+    let (samples, count) = (&samples.to_float(), outlines.blobs.len());
+    let task = control.task("objects", count);
     let fitted = |index: usize| {
         let object = fit(samples, &outlines, index, &recovery, &control.quiet())?;
         task.advance().map(|()| object)
     };
-    (0..outlines.blobs.len())
-        .into_par_iter()
-        .with_max_len(1)
-        .map(fitted)
-        .collect()
+    let indices = (0..count).into_par_iter().with_max_len(1);
+    indices.map(fitted).collect()
 }
 
 /// Points a poor fit of a picture with several objects to `reconstruct_each`.
 pub(super) fn add_hint(result: &mut Reconstruction, control: &Control) -> Result<()> {
-    if let (Status::PoorFit(why) | Status::NotUnique(why), Some(_)) =
-        (&mut result.status, result.levels)
+    if let Status::PoorFit(why) | Status::NotUnique(why) = &mut result.status
+        && result.levels.is_some()
+        && let count @ 2.. = Outlines::of(&result.samples, false, control)?.blobs.len()
     {
-        let count = Outlines::of(&result.samples, false, control)?.blobs.len();
-        if count > 1 {
-            why.push_str(&format!("; the picture seems to hold {count} objects, which reconstruct_each or --each fits one by one"));
-        }
+        let advice = "which reconstruct_each or --each fits one by one";
+        *why += &format!("; the picture seems to hold {count} objects, {advice}");
     }
     Ok(())
 }
@@ -103,210 +90,116 @@ fn fit(
     control: &Control,
 ) -> Result<Object> {
     let (blob, owners) = (&outlines.blobs[index], &outlines.owners);
-    let margin = (MARGIN_SIGMAS * blob.blur + MARGIN_PIXELS).ceil() as usize;
-    let patch = Patch::round(&blob.pixels, margin, owners);
-    let (is_masked, touches_other) = neighbours(outlines, index, margin);
-    let touches_frame = blob.pixels.iter().any(|&at| owners.around(at).count() < 8);
+    let patch = Patch::round(&blob.pixels, blob.foot().ceil() as usize, owners);
+    let (is_masked, touches_other) = neighbours(outlines, index, &patch);
+    let touches = match count_on_frame(owners, &blob.pixels) {
+        0 => touches_other.then_some("another object"),
+        _ => Some("the frame"),
+    };
+    let crop = cropped(samples, &patch, &is_masked)?;
+    let seen = Observation::of(&crop)?;
+    let (centroid, moments) = pixel_moments(blob, &patch, &seen.problem);
 
-    let crop = cropped(samples, &patch)?;
-    let crop = crop
-        .masked(|row, column| is_masked[(row, column)])
-        .unwrap_or(crop);
-    let exposure =
-        Exposure::of(&crop)?.ok_or_else(|| invalid!("a crop has no grey levels to fit"))?;
-    let search = || of_picture(&crop, &exposure, recovery, control);
-    let holds_conic = patch.rows.len().min(patch.columns.len()) >= LEAST_CONIC_SIDE;
-    let result = if recovery.degree == Some(2) && holds_conic {
-        // A conic seldom needs the search.
-        let start = ellipse_like(blob, &patch, samples.step().to_f64());
-        let quick = conclude_picture(
-            &crop,
-            Some(2),
-            exposure.develop_from(&start, blob.blur, control)?,
-        )?;
-        match quick.status == Status::Ok || touches_frame || touches_other {
-            true => quick,
-            false => std::cmp::max_by(quick, search()?, |a, b| {
-                a.sample_snr.total_cmp(&b.sample_snr)
-            }),
+    // A conic seldom needs the search.
+    let mut quick = None;
+    if recovery.degree == Some(2) && patch.rows.len().min(patch.columns.len()) > 2 {
+        let start = ellipse::with_moments(centroid, moments);
+        let camera = seen.camera.with_blur(&seen.problem, |_| blob.blur);
+        let end = seen.refined(Fit::new(&seen.problem, start, camera), control)?;
+        quick = Some(conclude(&crop, recovery, Course::fitted(Vec::new(), end))?);
+    }
+    let result = match quick {
+        Some(quick) if quick.status == Status::Ok || touches.is_some() => quick,
+        _ => {
+            let searched = of_observation(&crop, &seen, recovery, control)?;
+            let better = quick.filter(|quick| quick.sample_snr > searched.sample_snr);
+            better.unwrap_or(searched)
         }
-    } else {
-        search()?
     };
 
-    let (shape, measures) = measured(&result, control)?;
-    let centre = measures
-        .map(|(_, centre)| crop.to_pixels(&centre.map(Number::from)))
-        .transpose()?;
+    // An object that no shape was fitted to has the centroid of its pixels.
+    let (area, centre) = measured(&result, control)?.unzip();
+    let centre = centre.unwrap_or(centroid.map(|at| at * seen.problem.scale * seen.problem.step));
+    let pixel = crop.to_pixels(&centre.map(Number::from))?;
     Ok(Object {
-        pixel: centre.map_or_else(
-            || rough_centre(samples, blob),
-            |own| own.map(|at| at.to_f64()),
-        ),
-        area: measures.map(|(area, _)| area),
+        pixel: pixel.map(|at| at.to_f64()),
+        area,
         ellipse: result.ellipse,
         boundary_error: result.boundary_error,
-        shape: in_whole(&shape, samples, &patch, result.ellipse.is_some(), control)?,
-        status: match (touches_frame, touches_other) {
-            (true, _) => Status::Touches("the frame".into()),
-            (_, true) => Status::Touches("another object".into()),
-            _ => result.status,
-        },
+        shape: in_whole(&result, samples, &patch, control)?,
+        status: touches.map_or(result.status, |what| Status::Touches(what.into())),
     })
 }
 
-/// The ellipse with the centroid and the second moments of an object's pixels, in the plane of its crop.
-fn ellipse_like(blob: &Blob, patch: &Patch, step: f64) -> Polynomial {
-    /// The variance of a pixel along a side.
-    const PIXEL: f64 = 1.0 / 12.0;
-
-    let points: Vec<[f64; 2]> = blob
-        .pixels
-        .iter()
-        .map(|&at| patch.offset(at).map(|own| own * step))
-        .collect();
-    let mean =
-        |of: &dyn Fn(&[f64; 2]) -> f64| points.iter().map(of).sum::<f64>() / points.len() as f64;
-    let [x0, y0] = [mean(&|[x, _]| *x), mean(&|[_, y]| *y)];
-    let xx = mean(&|[x, _]| (x - x0).powi(2)) + PIXEL * step * step;
-    let yy = mean(&|[_, y]| (y - y0).powi(2)) + PIXEL * step * step;
-    let xy = mean(&|[x, y]| (x - x0) * (y - y0));
-
-    // An ellipse reaches two standard deviations from its centre.
-    let constant = yy * x0 * x0 - 2.0 * xy * x0 * y0 + xx * y0 * y0 - 4.0 * (xx * yy - xy * xy);
-    let (across, up) = (2.0 * (xy * y0 - yy * x0), 2.0 * (xy * x0 - xx * y0));
-    let terms = [
-        (2, 0, yy),
-        (1, 1, -2.0 * xy),
-        (0, 2, xx),
-        (1, 0, across),
-        (0, 1, up),
-        (0, 0, constant),
-    ];
-    Polynomial::from_plane_terms(terms.into_iter().map(|(i, j, c)| (i, j, c.into())))
+/// The centroid of an object's pixels, and their second moments about it, in the coordinates of its crop.
+fn pixel_moments(blob: &Blob, patch: &Patch, crop: &Problem) -> ([f64; 2], [f64; 3]) {
+    let point = |&at: &usize| crop.point_of(patch.place_of(at));
+    let basis = monomials(&Vec::from_iter(blob.pixels.iter().map(point)), 2);
+    let [x, y, xx, xy, yy] = [1, 2, 3, 4, 5].map(|column| basis.column(column).mean());
+    let of_pixel = 1.0 / (12.0 * crop.scale * crop.scale);
+    let about_centroid = [xx - x * x + of_pixel, xy - x * y, yy - y * y + of_pixel];
+    ([x, y], about_centroid)
 }
 
-/// With levels that are still to be fitted.
-fn cropped(samples: &Samples, Patch { rows, columns, .. }: &Patch) -> Result<Samples> {
-    let top = samples.size()[0] - rows.end;
-    let mut crop = samples.cropped([columns.start, top, columns.len(), rows.len()])?;
+/// With levels that are still to be fitted, and without the masked pixels unless that would leave none.
+fn cropped(samples: &Samples, patch: &Patch, is_masked: &Grid<bool>) -> Result<Samples> {
+    let (Patch { rows, columns, .. }, [height, _]) = (patch, samples.size());
+    let mut crop =
+        samples.cropped([columns.start, height - rows.end, columns.len(), rows.len()])?;
     crop.levels = Some(Levels {
         outside: 0.0,
         inside: 1.0,
         are_estimates: true,
     });
-    Ok(crop)
+    let is_left = |at: usize| !is_masked[at] && !crop.gaps().is_some_and(|gaps| gaps[at]);
+    let leaves_some = (0..is_masked.entries().len()).any(is_left);
+    crop.masked(|row, column| leaves_some && is_masked[(row, column)])
 }
 
-/// Which pixels within a margin of an object its neighbours reach, and whether one touches it.
-fn neighbours(outlines: &Outlines, index: usize, margin: usize) -> (Grid<bool>, bool) {
+/// Which pixels of an object's patch its neighbours reach, and whether one touches it.
+fn neighbours(outlines: &Outlines, index: usize, patch: &Patch) -> (Grid<bool>, bool) {
     let (blob, owners) = (&outlines.blobs[index], &outlines.owners);
-    let mut reach = (MASK_SIGMAS * blob.blur + 1.0) as f32;
-    // A neighbour just outside the crop reaches into it.
-    let [patch, wider] =
-        [margin, margin + reach.ceil() as usize].map(|own| Patch::round(&blob.pixels, own, owners));
-    let far =
-        distances(&wider.map(|at| owners.entries()[at].is_some_and(|own| own as usize != index)));
-    let columns = owners.columns();
-    let distance = |at: usize| {
-        far[(
-            at / columns - wider.rows.start,
-            at % columns - wider.columns.start,
-        )]
-    };
+    // A neighbour of the same blur has under 0.1% of its contrast left here. It may lie just outside the crop.
+    let reach = EDGE_SPREADS * blob.blur + 1.0;
+    let wider = Patch::round(&blob.pixels, (blob.foot() + reach) as usize + 2, owners);
+    let owner = |at: usize| owners[at];
+    let far = distances(&wider.map(|at| owner(at).is_some_and(|other| other as usize != index)));
+    let distance = |at: usize| f64::from(far.entries()[wider.place_of(at)]);
 
-    let is_on_edge = |at: &&usize| {
-        owners
-            .around(**at)
-            .any(|other| owners.entries()[other] != owners.entries()[**at])
-    };
-    let edge: Vec<f32> = blob
-        .pixels
-        .iter()
-        .filter(is_on_edge)
-        .map(|&at| distance(at))
-        .collect();
-    let left = |reach: f32| edge.iter().filter(|&&own| own > reach).count() as f64;
-    while reach > ADJACENT && left(reach) < LEAST_EDGE_LEFT * edge.len() as f64 {
-        reach *= MASK_SHRINKING;
-    }
-    (
-        patch.map(|at| distance(at) <= reach),
-        edge.iter().any(|&own| own <= ADJACENT),
-    )
+    let is_on_edge = |&at: &usize| owners.around(at).any(|other| owner(other) != owner(at));
+    let edge = || blob.pixels.iter().copied().filter(is_on_edge).map(distance);
+    let room = quantile(edge(), 1.0 - LEAST_EDGE_LEFT).max(ADJACENT.into());
+    let touches = quantile(edge(), 0.0) <= f64::from(ADJACENT);
+    (patch.map(|at| distance(at) < reach.min(room)), touches)
 }
 
-/// An area and a centroid.
-type Measures = (f64, [f64; 2]);
-
-/// The fit's shape, which but for an ellipse is kept to its crop, and its measures unless it is empty.
-fn measured(result: &Reconstruction, control: &Control) -> Result<(Shape, Option<Measures>)> {
+/// The area and centroid of the fit's ellipse or else of its shape, unless that is empty or past a limit.
+fn measured(result: &Reconstruction, control: &Control) -> Result<Option<(f64, [f64; 2])>> {
     let is_inner = result.polynomial.coefficient(2, 0).is_positive();
-    if let Some(Ellipse {
-        center,
-        axes: [a, b],
-        ..
-    }) = result.ellipse.filter(|_| is_inner)
-    {
-        return Ok((
-            result.shape.clone(),
-            Some((std::f64::consts::PI * a * b, center)),
-        ));
+    if let Some(Ellipse { center, axes, .. }) = result.ellipse.filter(|_| is_inner) {
+        return Ok(Some((std::f64::consts::PI * axes[0] * axes[1], center)));
     }
-    let [half_height, half_width] = result
-        .samples
-        .size()
-        .map(|count| result.samples.step() * &Number::fraction(count as i64, 2));
-    let corners = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-        .map(|(x, y)| [&half_width * &x.into(), &half_height * &y.into()]);
-    let shape = result
-        .shape
-        .intersection(&Shape::polygon(&corners, control)?)?;
-
-    let measure = || {
-        let found = moments(&shape, 1, None, None, control)?;
-        Ok((
-            found.get(0, 0)?.to_f64(),
-            found.centroid(control)?.map(|own| own.to_f64()),
-        ))
-    };
-    match measure() {
-        Err(Error::Interrupted) => Err(Error::Interrupted),
-        measures => Ok((shape, measures.ok())),
-    }
-}
-
-/// The mean of its pixels, for an object that no shape was fitted to.
-fn rough_centre(samples: &Samples, blob: &Blob) -> [f64; 2] {
-    let [rows, columns] = samples.size();
-    let mean = |index: &dyn Fn(&usize) -> usize| {
-        blob.pixels.iter().map(index).sum::<usize>() as f64 / blob.pixels.len() as f64
-    };
-    let [left, top] = samples.crop_origin;
-    [
-        mean(&|at| left + at % columns),
-        mean(&|at| top + rows - 1 - at / columns),
-    ]
+    let found = within_limits(moments(&result.shape, 1, None, None, control))?;
+    let moment = |i, j| Some(found.as_ref()?.known(i, j)?.to_f64());
+    let area = moment(0, 0).filter(|&area| area > 0.0);
+    Ok(area.and_then(|area| Some((area, [moment(1, 0)? / area, moment(0, 1)? / area]))))
 }
 
 /// From the plane of a crop to that of the picture. Far from the origin, doubles cannot hold a small curve of
 /// higher degree than a conic, so its numbers become the fractions that they are.
 fn in_whole(
-    shape: &Shape,
-    samples: &Samples,
+    result: &Reconstruction,
+    whole: &Samples,
     patch: &Patch,
-    is_conic: bool,
     control: &Control,
 ) -> Result<Shape> {
-    let [rows, columns] = samples.size();
+    let ([rows, columns], step) = (whole.size(), whole.step().float_made_exact());
     let offset = [(&patch.columns, columns), (&patch.rows, rows)].map(|(range, count)| {
-        &samples.step().float_made_exact()
-            * &Number::fraction((range.start + range.end) as i64 - count as i64, 2)
+        &step * &Number::fraction((range.start + range.end) as i64 - count as i64, 2)
     });
-    let shape = if is_conic {
-        shape.clone()
-    } else {
-        shape.with_numbers(&Number::float_made_exact)
+    let shape = match result.ellipse {
+        Some(_) => &result.shape,
+        None => &result.shape.with_numbers(&Number::float_made_exact),
     };
     shape.moved(&Affine::translation(offset), control)
 }

@@ -1,12 +1,15 @@
 //! The pixels of each object of a picture, roughly: enough to crop it, and to mask its neighbours.
 
+use std::cmp::Reverse;
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use super::ground::Relief;
-use super::regions::{connected, distances, lobes, without_holes};
+use super::ground::{LEAST_SHARE, Relief};
+use super::regions::{connected, count_on_frame, distances, lobes, marked, without_holes};
 use crate::algebra::Grid;
 use crate::control::{Control, Result};
+use crate::recover::picture::error_bar::SHARPEST_WITH_FORM;
+use crate::recover::problem::EDGE_SPREADS;
 use crate::recover::residual::quantile;
 use crate::sampling::Samples;
 use crate::sampling::retouch::{filled_in, retouched};
@@ -14,9 +17,6 @@ use crate::sampling::retouch::{filled_in, retouched};
 /// An object's pixels stand out by this many times the ground's median height: 4 deviations of normal noise.
 /// Its own level is at least twice that.
 const LEAST_ROUGHNESSES: f64 = 6.0;
-
-/// And by this share of the highest, which keeps halos and shadows from being objects.
-const LEAST_SHARE: f64 = 0.05;
 
 /// An object's level is this quantile of its heights: above its blurred rim, and below a glint.
 const LEVEL_QUANTILE: f64 = 0.8;
@@ -35,16 +35,8 @@ const WIDEST_SPOT: f64 = 4.0;
 const FAINTEST_SHARE: f64 = 0.02;
 const LEAST_RADIUS_SHARE: f64 = 0.4;
 
-/// A strong object is painted over to this many sigmas past its outline. The sigma is the typical one,
-/// and a pixel more for the smoothing.
-const FOOT_SIGMAS: f64 = 3.0;
-
-/// This many lobes round holes that go down to this share of their level are a crowd, with ground between them.
-const LEAST_CROWD: usize = 3;
+/// Three or more lobes round holes that go down to this share of their level are a crowd, with ground between.
 const DEEP_HOLE: f64 = 0.3;
-
-/// No edge is sharper than about this sigma, in pixels.
-const SHARPEST: f64 = 0.5;
 
 /// Part of a grid.
 #[derive(Debug, Clone)]
@@ -60,11 +52,8 @@ impl Patch {
     pub fn round<T>(pixels: &[usize], margin: usize, whole: &Grid<T>) -> Self {
         let width = whole.columns();
         let range = |index: &dyn Fn(&usize) -> usize, count: usize| {
-            let [least, most] = [
-                pixels.iter().map(index).min(),
-                pixels.iter().map(index).max(),
-            ]
-            .map(|end| end.unwrap_or(0));
+            let least = pixels.iter().map(index).min().unwrap_or(0);
+            let most = pixels.iter().map(index).max().unwrap_or(0);
             least.saturating_sub(margin)..count.min(most + margin + 1)
         };
         Self {
@@ -76,40 +65,18 @@ impl Patch {
 
     /// A value for each pixel, from its place in the whole grid.
     pub fn map<T>(&self, value: impl Fn(usize) -> T) -> Grid<T> {
-        Grid::from_fn(self.rows.len(), self.columns.len(), |row, column| {
-            value((self.rows.start + row) * self.width + self.columns.start + column)
-        })
+        let entry = |row, column| value(self.in_whole(row, column));
+        Grid::from_fn(self.rows.len(), self.columns.len(), entry)
     }
 
-    /// The x and y of a place in the whole grid, in pixels from the patch's middle.
-    pub fn offset(&self, at: usize) -> [f64; 2] {
-        [
-            (at % self.width, &self.columns),
-            (at / self.width, &self.rows),
-        ]
-        .map(|(own, range)| own as f64 - 0.5 * (range.start + range.end - 1) as f64)
+    fn in_whole(&self, row: usize, column: usize) -> usize {
+        (self.rows.start + row) * self.width + self.columns.start + column
     }
 
-    /// Which of its pixels are among these.
-    fn marking(&self, pixels: &[usize]) -> Grid<bool> {
-        let mut marks = self.map(|_| false);
-        pixels.iter().for_each(|at| {
-            marks[(
-                at / self.width - self.rows.start,
-                at % self.width - self.columns.start,
-            )] = true
-        });
-        marks
-    }
-
-    /// The places in the whole grid of some of its own.
-    fn in_whole(&self, own: Vec<usize>) -> Vec<usize> {
-        let across = self.columns.len();
-        own.into_iter()
-            .map(|at| {
-                (self.rows.start + at / across) * self.width + self.columns.start + at % across
-            })
-            .collect()
+    /// Its own place for one in the whole grid.
+    pub fn place_of(&self, at: usize) -> usize {
+        let row = at / self.width - self.rows.start;
+        row * self.columns.len() + at % self.width - self.columns.start
     }
 }
 
@@ -122,6 +89,11 @@ pub struct Blob {
 }
 
 impl Blob {
+    /// How far past its outline its blurred edge ends, with a pixel more of blur for safety.
+    pub fn foot(&self) -> f64 {
+        EDGE_SPREADS * (self.blur + 1.0)
+    }
+
     /// Of the disk with its area.
     fn radius(&self) -> f64 {
         (self.pixels.len() as f64 / PI).sqrt()
@@ -140,34 +112,23 @@ impl Outlines {
     pub fn of(samples: &Samples, splits: bool, control: &Control) -> Result<Self> {
         let (values, _) = retouched(&samples.floats(), samples.gaps());
         let mut blobs = standing_out(&values, splits, control)?;
-        let fainter = fainter(&values, &blobs, splits, control)?;
-        blobs.extend(fainter);
+        blobs.extend(fainter(&values, &blobs, splits, control)?);
 
         // What lies in a hole of another object is part of that one.
-        blobs.sort_by_key(|blob| std::cmp::Reverse(blob.pixels.len()));
+        blobs.sort_by_key(|blob| Reverse(blob.pixels.len()));
         let mut is_taken = values.map(|_| false);
         blobs.retain(|blob| {
-            let is_free = blob.pixels.iter().all(|&at| !is_taken.entries()[at]);
-            blob.pixels
-                .iter()
-                .filter(|_| is_free)
-                .for_each(|&at| is_taken.entries_mut()[at] = true);
+            let is_free = blob.pixels.iter().all(|&at| !is_taken[at]);
+            blob.pixels.iter().for_each(|&at| is_taken[at] |= is_free);
             is_free
         });
 
         // Row 0 of a grid is the bottom.
-        let columns = values.columns();
-        blobs.sort_by_cached_key(|blob| {
-            blob.pixels
-                .iter()
-                .map(|at| (std::cmp::Reverse(at / columns), at % columns))
-                .min()
-        });
+        let reading_order = |at: &usize| (Reverse(at / values.columns()), at % values.columns());
+        blobs.sort_by_cached_key(|blob| blob.pixels.iter().map(reading_order).min());
         let mut owners = values.map(|_| None);
         for (blob, index) in blobs.iter().zip(0..) {
-            blob.pixels
-                .iter()
-                .for_each(|&at| owners.entries_mut()[at] = Some(index));
+            blob.pixels.iter().for_each(|&at| owners[at] = Some(index));
         }
         Ok(Self { blobs, owners })
     }
@@ -176,23 +137,15 @@ impl Outlines {
 fn standing_out(values: &Grid<f64>, splits: bool, control: &Control) -> Result<Vec<Blob>> {
     let relief = Relief::of(values, control)?;
     let heights = &relief.heights;
-    let highest = heights
-        .entries()
-        .iter()
-        .fold(0.0, |most, own| own.abs().max(most));
+    let highest = nalgebra::DVectorView::from(heights.entries()).amax();
     let least = (LEAST_ROUGHNESSES * relief.roughness).max(LEAST_SHARE * highest);
+    let sides = heights.map(|&height| i8::from(height > least) - i8::from(height < -least));
 
     let mut blobs = Vec::new();
-    for region in connected(&heights.map(|own| {
-        if own.abs() > least {
-            own.signum() as i8
-        } else {
-            0
-        }
-    })) {
+    for region in connected(&sides) {
         control.check()?;
-        let sizes = region.iter().map(|&at| heights.entries()[at].abs());
-        let level = quantile(sizes, LEVEL_QUANTILE).copysign(heights.entries()[region[0]]);
+        let sizes = region.iter().map(|&at| heights[at].abs());
+        let level = quantile(sizes, LEVEL_QUANTILE).copysign(heights[region[0]]);
         if level.abs() > 2.0 * least {
             blobs.extend(within(&relief, region, level, splits));
         }
@@ -211,12 +164,8 @@ fn fainter(
 ) -> Result<Vec<Blob>> {
     let typical = |of: &dyn Fn(&Blob) -> f64| quantile(strong.iter().map(of), 0.5);
     let (radius, level) = (typical(&Blob::radius), typical(&|blob| blob.level.abs()));
-    let mut is_strong = values.map(|_| false);
-    strong
-        .iter()
-        .flat_map(|blob| &blob.pixels)
-        .for_each(|&at| is_strong.entries_mut()[at] = true);
-    let reach = (FOOT_SIGMAS * (typical(&|blob| blob.blur) + 1.0)) as f32;
+    let is_strong = marked(values, strong.iter().flat_map(|blob| &blob.pixels));
+    let reach = typical(&Blob::foot) as f32;
     let is_covered = distances(&is_strong).map(|&distance| distance <= reach);
     if strong.is_empty() || !is_covered.entries().contains(&false) {
         return Ok(Vec::new());
@@ -224,11 +173,11 @@ fn fainter(
 
     let mut blobs = standing_out(&filled_in(values, &is_covered), splits, control)?;
     blobs.retain(|blob| {
-        let is_clear = |&at: &usize| !is_covered.entries()[at] && values.around(at).count() == 8;
         blob.level.abs() > FAINTEST_SHARE * level
             && blob.radius() > LEAST_RADIUS_SHARE * radius
             && blob.blur < MOST_BLUR_SHARE * blob.radius()
-            && blob.pixels.iter().all(is_clear)
+            && blob.pixels.iter().all(|&at| !is_covered[at])
+            && count_on_frame(values, &blob.pixels) == 0
     });
     Ok(blobs)
 }
@@ -236,45 +185,34 @@ fn fainter(
 /// The objects of a region that stands out. Neighbours whose blurred feet merge are apart at half their level.
 fn within(relief: &Relief, mut region: Vec<usize>, level: f64, splits: bool) -> Vec<Blob> {
     let heights = &relief.heights;
-    region.retain(|&at| heights.entries()[at] / level > OUTLINE_SHARE);
+    region.retain(|&at| heights[at] / level > OUTLINE_SHARE);
     let patch = Patch::round(&region, 1, heights);
-    let open = patch.marking(&region);
+    let places = patch.map(|at| at);
+    region.iter_mut().for_each(|at| *at = patch.place_of(*at));
+    let open = marked(&places, &region);
     let filled = without_holes(open.clone());
-    let shares = patch.map(|at| heights.entries()[at] / level);
-    let in_holes =
-        (0..shares.entries().len()).filter(|&at| filled.entries()[at] && !open.entries()[at]);
-    let is_crowd = filled != open
-        && quantile(in_holes.map(|at| shares.entries()[at]), 0.5) < DEEP_HOLE
-        && lobes(&open).len() >= LEAST_CROWD;
+    let in_holes = (0..places.entries().len()).filter(|&at| filled[at] && !open[at]);
+    let depth = quantile(in_holes.map(|at| heights[places[at]] / level), 0.5);
+    let is_crowd = filled != open && depth < DEEP_HOLE && lobes(&open).len() > 2;
     let is_inside = if is_crowd { open } else { filled };
-    let mut parts = if splits || is_crowd {
-        lobes(&is_inside)
-    } else {
-        connected(&is_inside.map(|&own| i8::from(own)))
+    let mut parts = match splits || is_crowd {
+        true => lobes(&is_inside),
+        false => connected(&is_inside.map(|&inside| i8::from(inside))),
     };
     parts.retain(|part| part.len() >= LEAST_PIXELS);
 
-    let slopes = patch.map(|at| relief.slopes.entries()[at]);
-    let blob = |part: Vec<usize>| {
-        // A Gaussian edge of height h has the slope h / (sigma sqrt(2 pi)).
-        let on_outline = part.iter().filter(|&&at| {
-            is_inside
-                .around(at)
-                .any(|other| !is_inside.entries()[other])
-        });
-        let slope = quantile(on_outline.map(|&at| slopes.entries()[at]), 0.5);
-        let variance = (level / slope).powi(2) / TAU - relief.smoothing;
-        // A flat outline would give any blur at all, so it is capped at the object's own size.
-        let blur = variance
-            .max(0.0)
-            .sqrt()
-            .min((part.len() as f64).sqrt())
-            .max(SHARPEST);
+    let blob = |part: &Vec<usize>| {
+        let is_on_outline = |at: &&usize| is_inside.around(**at).any(|other| !is_inside[other]);
+        let outline = part.iter().filter(is_on_outline);
+        let slope = quantile(outline.map(|&at| relief.slopes[places[at]]), 0.5);
+        // A Gaussian edge of height h has the slope h / (sigma sqrt(2 pi)). A flat outline would give any
+        // blur at all, so it is capped at the object's own size.
+        let variance = ((level / slope).powi(2) / TAU - relief.smoothing).min(part.len() as f64);
         Blob {
-            pixels: patch.in_whole(part),
-            blur,
+            pixels: part.iter().map(|&at| places[at]).collect(),
+            blur: variance.max(SHARPEST_WITH_FORM.powi(2)).sqrt(),
             level,
         }
     };
-    parts.into_iter().map(blob).collect()
+    parts.iter().map(blob).collect()
 }

@@ -7,9 +7,24 @@ use std::f32::consts::SQRT_2;
 use crate::algebra::Grid;
 
 /// Two lobes are two objects if the neck between them is narrower than this share of the smaller, and by more
-/// than the second number of pixels, which the grid's own steps could give.
+/// than the one pixel which the grid's own steps could give.
 const NECK_SHARE: f32 = 0.85;
-const LEAST_NECKING: f32 = 1.0;
+
+/// Pixels this near are side by side, or corner to corner.
+pub const ADJACENT: f32 = 1.5;
+
+/// Which pixels of a grid are among these.
+pub fn marked<'a, T>(grid: &Grid<T>, pixels: impl IntoIterator<Item = &'a usize>) -> Grid<bool> {
+    let mut marks = grid.map(|_| false);
+    pixels.into_iter().for_each(|&at| marks[at] = true);
+    marks
+}
+
+pub fn count_on_frame<T>(grid: &Grid<T>, pixels: &[usize]) -> usize {
+    let (last_row, columns) = ((grid.rows() - 1) * grid.columns(), grid.columns());
+    let is_on_frame = |&&at: &&usize| at < columns || at >= last_row || (at + 1) % columns < 2;
+    pixels.iter().filter(is_on_frame).count()
+}
 
 /// The regions of one kind, joined across the sides of pixels. Kind 0 makes none.
 pub fn connected(kinds: &Grid<i8>) -> Vec<Vec<usize>> {
@@ -22,12 +37,9 @@ pub fn connected(kinds: &Grid<i8>) -> Vec<Vec<usize>> {
         }
         let (mut region, mut done) = (vec![first], 0);
         while let Some(&at) = region.get(done) {
-            let sides = [
-                at.checked_sub(columns),
-                Some(at + columns),
-                (at % columns > 0).then(|| at - 1),
-                (at % columns + 1 < columns).then_some(at + 1),
-            ];
+            let before = Some(at).filter(|at| at % columns > 0).map(|at| at - 1);
+            let after = Some(at + 1).filter(|at| at % columns > 0);
+            let sides = [at.checked_sub(columns), Some(at + columns), before, after];
             for other in sides.into_iter().flatten() {
                 if left.get(other) == Some(&kind) {
                     left[other] = 0;
@@ -44,27 +56,24 @@ pub fn connected(kinds: &Grid<i8>) -> Vec<Vec<usize>> {
 /// From each pixel to the nearest marked one, by steps along sides and diagonals: at most 8% too far
 /// (Rosenfeld and Pfaltz, *Sequential Operations in Digital Picture Processing*, 1966).
 pub fn distances(is_marked: &Grid<bool>) -> Grid<f32> {
-    let mut result = is_marked.map(|&own| if own { 0.0 } else { f32::INFINITY });
-    let (rows, columns) = (result.rows(), result.columns());
+    let mut result = is_marked.map(|&is_marked| if is_marked { 0.0 } else { f32::INFINITY });
+    let columns = result.columns();
     for _ in 0..2 {
-        for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column)))
-        {
-            let earlier = [
-                (0, -1, 1.0),
-                (-1, -1, SQRT_2),
-                (-1, 0, 1.0),
-                (-1, 1, SQRT_2),
-            ];
-            for (up, across, length) in earlier {
-                let (other_row, other_column) = (
-                    row.wrapping_add_signed(up),
-                    column.wrapping_add_signed(across),
-                );
-                if other_row < rows && other_column < columns {
-                    result[(row, column)] =
-                        result[(row, column)].min(result[(other_row, other_column)] + length);
-                }
+        let mut last = vec![f32::INFINITY; columns + 2];
+        for row in result.entries_mut().chunks_mut(columns) {
+            let mut left = f32::INFINITY;
+            for (distance, below) in row.iter_mut().zip(last.windows(3)) {
+                let nearest = distance
+                    .min(below[1] + 1.0)
+                    .min(below[0].min(below[2]) + SQRT_2);
+                left = if left + 1.0 < nearest {
+                    left + 1.0
+                } else {
+                    nearest
+                };
+                *distance = left;
             }
+            last[1..=columns].copy_from_slice(row);
         }
         // The second pass runs from the opposite corner.
         result.entries_mut().reverse();
@@ -74,12 +83,9 @@ pub fn distances(is_marked: &Grid<bool>) -> Grid<f32> {
 
 /// With every part of the outside that does not reach the frame.
 pub fn without_holes(mut is_inside: Grid<bool>) -> Grid<bool> {
-    for region in connected(&is_inside.map(|&own| i8::from(!own))) {
-        if region.iter().all(|&at| is_inside.around(at).count() == 8) {
-            region
-                .into_iter()
-                .for_each(|at| is_inside.entries_mut()[at] = true);
-        }
+    for region in connected(&is_inside.map(|&inside| i8::from(!inside))) {
+        let is_hole = count_on_frame(&is_inside, &region) == 0;
+        region.into_iter().for_each(|at| is_inside[at] = is_hole);
     }
     is_inside
 }
@@ -87,11 +93,9 @@ pub fn without_holes(mut is_inside: Grid<bool>) -> Grid<bool> {
 /// The parts between necks, by a watershed. Pixels are taken from the deepest inside to the outline, and each
 /// joins the lobe of its deepest neighbour. Where two lobes meet they merge, unless that is a neck.
 pub fn lobes(is_inside: &Grid<bool>) -> Vec<Vec<usize>> {
-    let depths = distances(&is_inside.map(|own| !own));
-    let depth = |at: usize| depths.entries()[at];
-    let mut order: Vec<usize> = (0..depths.entries().len())
-        .filter(|&at| depth(at) > 0.0)
-        .collect();
+    let depths = distances(&is_inside.map(|inside| !inside));
+    let depth = |at: usize| depths[at];
+    let mut order = Vec::from_iter((0..depths.entries().len()).filter(|&at| depth(at) > 0.0));
     order.sort_by(|&a, &b| depth(b).total_cmp(&depth(a)));
 
     // A union-find: each pixel points toward the deepest of its lobe.
@@ -102,29 +106,21 @@ pub fn lobes(is_inside: &Grid<bool>) -> Vec<Vec<usize>> {
     for &at in &order {
         let taken = depths.around(at).filter(|&other| toward[other].is_some());
         let deepest = taken.max_by(|&a, &b| depth(a).total_cmp(&depth(b)));
-        let mut own = deepest.and_then(|other| peak(&toward, other)).unwrap_or(at);
-        toward[at] = Some(own);
+        let mut lobe = deepest.and_then(|other| peak(&toward, other)).unwrap_or(at);
+        toward[at] = Some(lobe);
         for other in depths.around(at) {
-            let Some(other) = peak(&toward, other) else {
-                continue;
-            };
-            let (lower, higher) = if depth(other) < depth(own) {
-                (other, own)
-            } else {
-                (own, other)
-            };
-            let is_neck =
-                depth(at) < NECK_SHARE * depth(lower) && depth(at) < depth(lower) - LEAST_NECKING;
+            let other = peak(&toward, other).unwrap_or(lobe);
+            let [lower, higher] =
+                [[lobe, other], [other, lobe]][usize::from(depth(other) < depth(lobe))];
+            let is_neck = depth(at) < (NECK_SHARE * depth(lower)).min(depth(lower) - 1.0);
             if !is_neck {
-                (toward[lower], own) = (Some(higher), higher);
+                (toward[lower], lobe) = (Some(higher), higher);
             }
         }
     }
     order.sort_by_cached_key(|&at| peak(&toward, at));
-    order
-        .chunk_by(|&a, &b| peak(&toward, a) == peak(&toward, b))
-        .map(<[_]>::to_vec)
-        .collect()
+    let lobes = order.chunk_by(|&a, &b| peak(&toward, a) == peak(&toward, b));
+    lobes.map(<[_]>::to_vec).collect()
 }
 
 #[cfg(test)]

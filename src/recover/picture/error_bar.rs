@@ -1,281 +1,171 @@
-//! How far a picture's curve may be from the truth, in noise that is neither white nor even.
+//! How far a picture's edge may be from the truth, in noise that is neither white nor even.
 //!
 //! *Noise.* The residual, moved across the picture, is another draw of the same noise with its correlations
-//! intact. Scaled to each zone and put through the linearised fit, such draws show how the curve scatters.
+//! intact. Scaled to each zone, such draws stand in for white noise in `errors`.
 //!
-//! *Misfit.* A few things that the model lacks are tried in turn, to first order. If one moves the curve more
-//! than it does under those draws, the excess is a bias of the fit. It widens the bar, or spoils the fit.
-
-use std::ops::Range;
+//! *Model error.* The `Alternatives` are freed in turn. If one moves the edge more than it does under those
+//! draws, the excess is a bias of the fit. It widens the bar, or spoils the fit.
 
 use nalgebra::DMatrix;
-use rand::RngExt;
-use rand_distr::StandardNormal;
 
-use super::design::{LinearModel, steps};
-use super::lacks::Extended;
-use super::model::{Picture, Rendering};
-use super::zones::Zones;
-use crate::algebra::{Grid, graded};
-use crate::number::seeded;
-use crate::recover::fit::curve;
-use crate::recover::residual::quantile;
-use crate::sampling::cover::Cover;
+use super::alternatives::Alternatives;
+use super::flaws::Mended;
+use super::zones::{Zones, zone_of};
+use crate::algebra::Grid;
+use crate::recover::errors::{Cause, Response, SURE_DEVIATIONS, Uncertainty};
+use crate::recover::family::Family;
+use crate::recover::fit::Fit;
+use crate::recover::residual::white_deviation;
 use crate::sampling::retouch::blurred;
 
-/// With a conic's five unknowns, so many draws give the bar to 5%.
-const DRAWS: usize = 40;
+/// With a conic's five unknowns, so many draws give the bar to 6%.
+const DRAWS: usize = 32;
 
-/// Where the residual is below this share of the edge's, it is rounding, and says nothing of the noise there.
-const SILENT_SHARE: f64 = 0.1;
+/// The fit has absorbed the smoothest part of a texture, which moves the edge the most. So draws are raised
+/// by this power of how much smoother than white noise the residual is.
+const ABSORBED_TEXTURE: f64 = 0.25;
 
-/// A stray outline is sought among curves of two degrees more, and of this degree at least.
-const LEAST_OUTLINE_DEGREE: usize = 6;
-
-/// A shift is bias as far as it passes this many times its RMS under noise: a few percent of pure noise does.
-/// That of a tone curve is in one unknown, which scatters the most, and is many times the bar.
-const CHANCE_OF_TONE: f64 = 3.0;
-const CHANCE_OF_SEVERAL: f64 = 1.5;
+/// A bias of fewer sample spacings only widens the bar, since no real lens or outline is ideal.
+const TOLERATED_BIAS: f64 = 0.1;
 
 /// An edge with a smaller sigma lies within a pixel or two, which show nothing of its form.
-const SHARPEST_WITH_FORM: f64 = 0.5;
-
-/// A bias spoils the fit if it passes the noise's bar, this many times its own size under noise, and this many
-/// sample spacings. No real lens or outline is ideal, so a smaller one only widens the bar.
-const SURE_RATIO: f64 = 3.0;
-const TOLERATED_BIAS: f64 = 0.1;
+pub const SHARPEST_WITH_FORM: f64 = 0.5;
 
 /// The doubt about an edge that is all clipped, in sigmas of its blur. The feet of a Gaussian's edge and of a
 /// defocused one are alike when their middles are about twice this apart.
 const CLIPPED_SIGMAS: f64 = 0.25;
-const MIDDLE_OF_EDGE: Range<f64> = 0.25..0.75;
 
-/// A defocused edge has no tail, so however overexposed it is, it fits as a Gaussian one that has lost this share
-/// of its contrast.
-const LOST_IF_DEFOCUSED: Range<f64> = 0.04..0.27;
+/// A defocused edge has no tail, so however overexposed it is, it fits as a Gaussian one that has lost a share of
+/// its contrast in this range.
+const LOST_IF_DEFOCUSED: std::ops::Range<f64> = 0.04..0.27;
 
 /// That fit leaves an RMS misfit of at least this share of the contrast at the edge.
 const MISFIT_IF_DEFOCUSED: f64 = 0.005;
 
-/// The variance of a zone is known to this factor, so noise can hide such a misfit.
-const VARIANCE_SLACK: f64 = 1.3;
+/// `None` if there is no edge, or the samples leave it open.
+pub fn of<F: Family>(mended: &Mended<F>) -> Option<Uncertainty> {
+    let (problem, fit, alternatives) = (&mended.problem, &mended.fit, &mended.alternatives);
+    let (local, last) = (&alternatives.local, alternatives.local.unknowns());
+    let noise = local.jacobian.transposed().rows(0, last) * draws(fit, alternatives);
+    let lengths = fit.drawing.seen_lengths(problem);
+    let response = Response::new(local, noise, alternatives.speeds.clone(), &lengths)?;
 
-/// The bar is then this share of hypot(blur, 1), in sample spacings. In simulation the curve is within three
-/// such bars: a sharp edge may be the foot of a wide one, so its error is not less than a blur of 1 would give.
-const DEFOCUSED_SHARE: f64 = 0.45;
+    let modelled = alternatives.unknowns_with(fit.camera.lighting.terms);
+    let (of_shape, forms) = (fit.shape.parameter_count(), alternatives.blur_forms.clone());
+    let freeing = |kept: &[usize], more| response.changes(kept.iter().copied().chain(more));
+    let plain = freeing(&modelled, 0..0)?;
+    let with_blur = freeing(&modelled, forms.clone())?;
+    let with_outline = freeing(&modelled[of_shape..], alternatives.outline.clone())?;
+    // A fit that a wall has stopped still promises a gain of its own, which is no credit to the camera.
+    let of_blur = response.gain(&with_blur) - response.gain(&plain);
+    let of_tone = response.gain(&freeing(&modelled, forms.end..last)?) - response.gain(&plain);
+    let of_outline = response.gain(&with_outline);
 
-/// Texture is noise that survives a blur of this reach, which leaves 0.136 of white noise. That seldom gives a
-/// side 1.3 times as much.
-const TEXTURE_REACH: usize = 2;
-const WHITE_LEFT: f64 = 0.136;
-const SURELY_SMOOTHER: f64 = 1.3;
-
-/// The fit has absorbed the smoothest part of a texture, which moves the curve the most, so draws of it are
-/// raised: outside the shape, and inside, where it has less room. At 1, true errors under simulated texture are
-/// 1.5 times the bar, and 2.5 times if only the inside has it. The factors are a little less, since the trials of
-/// misfit widen such a bar too.
-const ABSORBED_TEXTURE: [f64; 2] = [1.3, 2.2];
-
-/// Something that the model lacks.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Lack {
-    ToneCurve,
-    OtherBlur,
-    HigherDegree,
-}
-
-/// Lengths are RMS along the curve, in sample spacings.
-pub struct ErrorBar {
-    pub size: f64,
-    /// What spoils the fit, with the bias that it gives.
-    pub misfit: Option<(Lack, f64)>,
-}
-
-/// How far some unknowns move the curve when they are freed.
-struct Shift {
-    /// For the residual itself.
-    seen: f64,
-    /// The RMS for draws of the noise.
-    by_chance: f64,
-}
-
-impl Shift {
-    /// The part that is beyond some multiple of chance.
-    fn bias(&self, chance: f64) -> f64 {
-        (self.seen.powi(2) - (chance * self.by_chance).powi(2))
-            .max(0.0)
-            .sqrt()
-    }
-}
-
-/// `None` if there is no curve, or the samples leave it open.
-pub fn of(picture: &Picture, fitted: &Rendering, cover: &Cover) -> Option<ErrorBar> {
-    let own = fitted.scene.fit.coefficients.len();
-    let mut rendering = fitted.clone();
-    let degree = (fitted.scene.fit.degree() + 2).max(LEAST_OUTLINE_DEGREE);
-    rendering.scene.fit = fitted.scene.fit.padded(degree);
-    let Extended { design, blur, tone } = Extended::at(picture, &rendering);
-
-    // Column 0 is for the residual itself, and the others for the draws.
-    let (hessian, gradients) = (
-        design.hessian(),
-        &design.slopes * draws(picture, fitted, &design),
-    );
-    let movement = curve::movement(
-        picture.problem,
-        &rendering.scene.fit,
-        cover,
-        rendering.accuracy,
-    )?;
-    let shift_of = |changes: &DMatrix<f64>| {
-        let changes = changes.rows(0, movement.nrows());
-        let squares = (&movement * changes).component_mul(&changes).row_sum();
-        Shift {
-            seen: squares[0].max(0.0).sqrt(),
-            by_chance: ((squares.sum() - squares[0]) / DRAWS as f64)
-                .max(0.0)
-                .sqrt(),
-        }
-    };
-
-    // The unknowns are: the curve's own coefficients, one of which is fixed for scale; those of higher degree, up
-    // to `padded`; the blur and the lighting; the forms of `blur`; the `tone`.
-    let (padded, fixed) = (graded::count(degree), fitted.scene.fit.coefficients.iamax());
-    let modelled = (0..own).filter(|&at| at != fixed).chain(padded..blur.start);
-    let freeing = |more: Range<usize>| {
-        steps(
-            &hessian,
-            &gradients,
-            &Vec::from_iter(modelled.clone().chain(more)),
-            0.0,
-        )
-    };
-    let (plain, with_blur) = (freeing(0..0)?, freeing(blur.clone())?);
-    let (with_tone, with_both) = (freeing(tone..tone + 1)?, freeing(blur.start..tone + 1)?);
-    let scatter = shift_of(&plain).by_chance;
-
-    let mut trials = vec![
-        (Lack::OtherBlur, &with_blur - &plain, CHANCE_OF_SEVERAL),
-        (
-            Lack::HigherDegree,
-            freeing(own..padded)? - &plain,
-            CHANCE_OF_SEVERAL,
-        ),
-    ];
+    let mut by_outline = &with_outline - &plain;
+    by_outline.set_column(0, &with_outline.column(0));
+    let mut trials = vec![(Cause::OtherOutline, by_outline, of_outline)];
+    trials.push((Cause::OtherBlur, &with_blur - &plain, of_blur));
     // A tone curve is so nearly a shift that any other misfit looks like a large one. So it is tried only
-    // where it explains more than the blur does.
-    let gain = |changes: &DMatrix<f64>| changes.column(0).dot(&gradients.column(0));
-    if gain(&with_tone) > gain(&with_blur)
-        && fitted
-            .scene
-            .fit
-            .blur
-            .is_none_or(|own| own > SHARPEST_WITH_FORM)
-    {
-        trials.push((Lack::ToneCurve, with_both - &with_blur, CHANCE_OF_TONE));
+    // where it explains more than the others do beyond chance.
+    let by_chance = alternatives.outline.len() as f64 * alternatives.zones.at_edge().powi(2);
+    let blur = fit.camera.blur.unwrap_or(problem.spread());
+    if blur > SHARPEST_WITH_FORM && of_tone > of_blur.max(of_outline - by_chance) {
+        let by_tone = freeing(&modelled, forms.start..last)? - with_blur;
+        trials.push((Cause::ToneCurve, by_tone, of_tone));
     }
 
-    let mut bar = ErrorBar {
-        size: scatter.hypot(clipping_doubt(picture, fitted)),
-        misfit: None,
-    };
-    for (lack, changes, chance) in trials {
-        let shift = shift_of(&changes);
-        bar.size = bar.size.hypot(shift.bias(chance));
+    let mut uncertainty = response.uncertainty(&plain, of_shape)?;
+    let (scatter, cost) = (uncertainty.boundary_error, local.normal[(last, last)]);
+    let mut variance = scatter.powi(2) + clipping_doubt(fit, &alternatives.zones).powi(2);
+    let mut worst = TOLERATED_BIAS;
+    for (cause, changes, gain) in trials {
+        // Where several unknowns are freed, a few percent of pure noise passes half the sure multiple.
+        let chance = SURE_DEVIATIONS * if cause == Cause::ToneCurve { 1.0 } else { 0.5 };
+        let [seen, by_chance] = response.shifts(&changes);
+        let beyond = |chance: f64| (seen.powi(2) - (chance * by_chance).powi(2)).max(0.0);
+        variance += beyond(chance);
 
         // A gross misfit is most of the residual, and so of the draws. It is judged against the noise that it leaves.
-        let share_left = 1.0 - gain(&changes) / design.residual.norm_squared();
-        let noise_left = share_left.clamp(0.0, 1.0).sqrt();
-        let bias = shift.bias(chance * noise_left);
-        let worst = bar.misfit.map_or(0.0, |(_, own)| own);
-        let is_sure = shift.seen > SURE_RATIO * noise_left * shift.by_chance;
-        if is_sure && bias > (noise_left * scatter).max(TOLERATED_BIAS).max(worst) {
-            bar.misfit = Some((lack, bias));
+        let left = (1.0 - gain / cost).clamp(0.0, 1.0).sqrt();
+        let bias = beyond(chance * left).sqrt();
+        if seen > SURE_DEVIATIONS * left * by_chance && bias > worst.max(left * scatter) {
+            // A cause is named only if it explains a third of what the residual has beyond white noise. The
+            // first order says nothing of a camera that would move the edge by more than its blur.
+            let count = alternatives.zones.counts.iter().sum::<usize>() as f64;
+            let excess = cost - count * white_deviation(&alternatives.residual).powi(2);
+            let explains = 3.0 * gain > excess && (cause == Cause::OtherOutline || bias < blur);
+            let cause = if explains { cause } else { Cause::Unknown };
+            (worst, uncertainty.misfit) = (bias, Some((cause, bias * problem.bin)));
         }
     }
-    bar.size.is_finite().then_some(bar)
+    // The problem's spacing may be a bin of the picture's.
+    uncertainty.boundary_error = variance.sqrt() * problem.bin;
+    Some(uncertainty)
 }
 
 /// Where only the foot of an edge is seen, its middle rests on the form of the blur, which is then unknown.
-fn clipping_doubt(picture: &Picture, rendering: &Rendering) -> f64 {
-    let (mut losses, mut contrasts) = (Vec::new(), Vec::new());
-    for at in picture.chosen(rendering) {
-        if MIDDLE_OF_EDGE.contains(&rendering.shape.entries()[at]) {
-            let [outside, contrast] = rendering.scene.light_at(picture.point(at));
-            let seen =
-                picture.clipping.recorded(outside + contrast) - picture.clipping.recorded(outside);
-            losses.push(1.0 - seen / contrast);
-            contrasts.push(contrast.abs());
-        }
+fn clipping_doubt<F: Family>(fit: &Fit<F>, zones: &Zones) -> f64 {
+    let ([outside, contrast], [least, most]) = (fit.light(), fit.camera.range);
+    let seen = (outside + contrast).clamp(least, most) - outside.clamp(least, most);
+    let (lost, blur) = (1.0 - seen / contrast, fit.camera.blur.unwrap_or(0.0));
+
+    // Defocus is ruled out only if the edge surely has less variance, beyond the noise, than it would leave.
+    // The slack is two standard errors of a zone's variance.
+    let slack = 1.0 + (2.0 / zones.counts[1].max(1) as f64).sqrt() * 2.0;
+    let most_excess = slack * zones.at_edge().powi(2) - zones.whole.powi(2);
+    let has_misfit = most_excess > (MISFIT_IF_DEFOCUSED * contrast).powi(2);
+    match LOST_IF_DEFOCUSED.contains(&lost) && has_misfit {
+        // A sharp edge may be the foot of a wide one, so its error is not less than a blur of 1 would give.
+        true => 2.0 * CLIPPED_SIGMAS * blur.hypot(1.0),
+        false => CLIPPED_SIGMAS * blur * lost,
     }
-    let [lost, contrast] = [losses, contrasts].map(|own| quantile(own.into_iter(), 0.5));
-    let blur = rendering.scene.fit.blur.unwrap_or(0.0);
-    if LOST_IF_DEFOCUSED.contains(&lost) {
-        let zones = Zones::rms(picture, rendering);
-        // Defocus is ruled out only if the edge surely has less variance, beyond the noise, than it would leave.
-        let most_excess_variance = VARIANCE_SLACK * zones.at_edge().powi(2) - zones.whole.powi(2);
-        if most_excess_variance > (MISFIT_IF_DEFOCUSED * contrast).powi(2) {
-            return DEFOCUSED_SHARE * blur.hypot(1.0);
-        }
-    }
-    CLIPPED_SIGMAS * blur * lost
 }
 
-/// The factor on the draws outside the shape and inside it, where the noise is texture.
-/// A draw mixes the two sides, and so would hide a texture that only one of them has.
-fn texture_factors(even: &Grid<f64>, shape: &Grid<f64>) -> [f64; 2] {
-    let smooth = blurred(even, TEXTURE_REACH);
-    let mut sums = [(0.0, 0.0); 2];
-    for (value, &own) in smooth.entries().iter().zip(shape.entries()) {
-        let (squares, count) = &mut sums[usize::from(own > 0.5)];
-        (*squares, *count) = (*squares + value * value, *count + 1.0);
-    }
-    let whole = (sums[0].0 + sums[1].0) / shape.entries().len() as f64;
-    [0, 1].map(|side| {
-        let (squares, count) = sums[side];
-        let left = (squares / count).sqrt();
-        match left > SURELY_SMOOTHER * WHITE_LEFT {
-            true => ABSORBED_TEXTURE[side] * (left / whole.sqrt()).max(1.0),
-            false => 1.0,
-        }
-    })
-}
+/// Draws of the noise as columns, with a row for each of the Jacobian's. Their outer products add up to its covariance.
+fn draws<F>(fit: &Fit<F>, alternatives: &Alternatives) -> DMatrix<f64> {
+    let (zones, coverage) = (&alternatives.zones, fit.drawing.coverage.entries());
+    let deviations = (fit.drawing.coverage).map(|&covered| zones.deviations[zone_of(covered)]);
 
-/// One row for each sample of the design: its residual, and then each draw of its noise.
-fn draws(picture: &Picture, rendering: &Rendering, design: &LinearModel) -> DMatrix<f64> {
-    let zones = Zones::rms(picture, rendering);
-    let (rows, columns) = (rendering.shape.rows(), rendering.shape.columns());
-    let mut generator = seeded(0, 0);
-
-    // The residual in units of its zone. White noise stands in where it shows nothing.
-    let even = Grid::from_fn(rows, columns, |row, column| {
-        let at = row * columns + column;
-        let deviation = zones.deviation(rendering, at);
-        match picture.is_measured(at) && deviation > SILENT_SHARE * zones.at_edge() {
-            true => picture.misfit(rendering, at) / deviation,
-            false => generator.sample(StandardNormal),
-        }
+    // The residual in units of its zone. A zone with a tenth of the edge's is rounding, and shows no noise.
+    let even = alternatives.residual.zip_map(&deviations, |misfit, &size| {
+        let is_shown = !misfit.is_nan() && size > 0.1 * zones.at_edge();
+        if is_shown { misfit / size } else { 0.0 }
     });
+    let shown = even.entries().iter().filter(|&&value| value != 0.0).count();
+    let [outer, inner] = texture_factors(&even, coverage);
+    let scale = (coverage.len() as f64 / shown.max(1) as f64 / DRAWS as f64).sqrt();
+    let samples = alternatives.local.jacobian.samples();
+    let size = |&at: &usize| scale * deviations[at] * (outer + (inner - outer) * coverage[at]);
+    let sizes: Vec<f64> = samples.iter().map(size).collect();
 
-    let [outer, inner] = texture_factors(&even, &rendering.shape);
-    let size = |at: usize| {
-        zones.deviation(rendering, at) * (outer + (inner - outer) * rendering.shape.entries()[at])
-    };
-    let targets: Vec<_> = design
-        .places
-        .iter()
-        .map(|&at| (at / columns, at % columns, size(at)))
-        .collect();
-    let mut entries = design.residual.as_slice().to_vec();
-    for _ in 0..DRAWS {
-        let (up, across) = (
-            generator.random_range(0..rows),
-            generator.random_range(0..columns),
-        );
-        let wrapped = |own: usize, count: usize| if own < count { own } else { own - count };
-        entries.extend(targets.iter().map(|&(row, column, deviation)| {
-            deviation * even[(wrapped(row + up, rows), wrapped(column + across, columns))]
-        }));
+    // Multiples of the golden ratio spread the moves evenly.
+    let twice = even.entries().repeat(2);
+    let mut entries = Vec::with_capacity(DRAWS * samples.len());
+    for draw in 1..=DRAWS {
+        let share = (draw as f64 * std::f64::consts::GOLDEN_RATIO).fract();
+        let moved = &twice[(share * coverage.len() as f64) as usize..];
+        let pairs = samples.iter().zip(&sizes);
+        entries.extend(pairs.map(|(&at, size)| size * moved[at]));
     }
-    DMatrix::from_vec(targets.len(), DRAWS + 1, entries)
+    DMatrix::from_vec(samples.len(), DRAWS, entries)
+}
+
+/// The factor on the draws outside the shape and inside it, where the noise is texture. A draw mixes the
+/// two sides, and so would hide a texture that only one of them has.
+fn texture_factors(even: &Grid<f64>, coverage: &[f64]) -> [f64; 2] {
+    // Texture is noise that survives two passes of a box of 5 x 5. They leave this much of white noise.
+    let (smooth, of_white) = (blurred(even, 2), 85.0 / 625.0);
+    let mut energies = [[0.0; 2]; 2];
+    for ((rough, smooth), &covered) in even.entries().iter().zip(smooth.entries()).zip(coverage) {
+        let [before, after] = &mut energies[usize::from(covered > 0.5)];
+        *before += rough * rough;
+        *after += f64::from(*rough != 0.0) * smooth * smooth;
+    }
+    let whole = ((energies[0][1] + energies[1][1]) / (energies[0][0] + energies[1][0])).sqrt();
+    energies.map(|[before, after]| {
+        let left = (after / before).sqrt();
+        let factor = (left / of_white).powf(ABSORBED_TEXTURE) * (left / whole).max(1.0).powi(2);
+        // White noise seldom leaves a side 1.3 times its share.
+        if left > 1.3 * of_white { factor } else { 1.0 }
+    })
 }

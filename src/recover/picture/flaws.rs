@@ -2,17 +2,18 @@
 //!
 //! Each is modelled only if the samples call for it, since every further unknown costs precision.
 
-use super::clipping::Clipping;
-use super::descent::descend;
-use super::lacks::Extended;
-use super::lighting::relit;
-use super::model::{Picture, Rendering};
-use super::zones::Zones;
-use crate::algebra::Grid;
+use super::alternatives::Alternatives;
+use super::zones::{Zones, zone_of};
 use crate::control::{Control, Result};
+use crate::recover::coarse_to_fine::Binned;
+use crate::recover::errors::SURE_DEVIATIONS;
+use crate::recover::family::Family;
+use crate::recover::fit::Fit;
+use crate::recover::problem::Problem;
+use crate::recover::search::price;
 
-/// Lighting and bad samples are judged from a fit, and change it. They settle in two or three rounds.
-const MOST_ROUNDS: usize = 4;
+/// Lighting and bad samples are judged from a fit, and change it. They settle after two or three changes.
+const MOST_CHANGES: usize = 5;
 
 /// Normal noise passes this many deviations once in 26 million samples.
 const OUTLIER_DEVIATIONS: f64 = 5.5;
@@ -20,176 +21,112 @@ const OUTLIER_DEVIATIONS: f64 = 5.5;
 /// A bad sample is also off by this share of the contrast, since a clean picture's edge is no noise.
 const LEAST_OUTLIER: f64 = 0.08;
 
-/// A bad sample is isolated if at most this many neighbours share half its misfit: a block of 2 x 2.
-const MOST_BAD_NEIGHBOURS: usize = 3;
-
-/// So many samples at the very end of the range are no accident of noise.
-const LEAST_TIES: usize = 8;
-
-/// Where the other end of the range shows noise, clipping must gain only this many noise variances, which
-/// chance seldom does.
-const CLIPPING_PRICE: f64 = 12.0;
-
 /// A drawing is flat at both ends without being clipped, and clipping would only mend its kind of blur, at the
-/// price of a bias. So there it must leave no more than this share of the misfit.
+/// price of a bias. So where samples pile up at both ends, it must leave no more than this share of the cost.
 const CLIPPED_DRAWING_SHARE: f64 = 0.15;
 
 /// Any sharp edge is a sliver of a far higher one, so clipping may raise the contrast by this factor at most.
 const MOST_OVEREXPOSURE: f64 = 8.0;
 
-/// In a drawing, at least this share of the samples that are clear of the edge are at an end of the range. Those
-/// are within the second number of 0 or 1.
-const DRAWING_TIES: f64 = 0.9;
-const CLEAR_OF_EDGE: f64 = 1e-3;
-
-/// An edge that is fitted to this share of the contrast is fitted to a grey level, and leaves nothing to mend.
-const ROUNDING: f64 = 4e-3;
-
-/// The best fit from a start. `gaps` are the samples that stay left out whatever it shows.
-pub fn fit<'a>(
-    mut picture: Picture<'a>,
-    gaps: &Grid<bool>,
-    start: Rendering,
-    control: &Control,
-) -> Result<(Picture<'a>, Rendering)> {
-    let plain = settle(&mut picture, gaps, start, control)?;
-    if !picture.problem.fits_levels {
-        return Ok((picture, plain));
-    }
-
-    let (chosen, limits) = (picture.chosen(&plain), tied_ends(&picture));
-    if limits == Clipping::NONE.limits || Zones::rms(&picture, &plain).at_edge() < ROUNDING {
-        return Ok((picture, plain));
-    }
-    let [no_least, no_greatest] = Clipping::NONE.limits;
-    // The limits to try, and the share of the misfit that they may leave.
-    let (candidates, share) = match is_drawing(&picture, &plain, limits) {
-        true => (
-            vec![[limits[0], no_greatest], [no_least, limits[1]], limits],
-            CLIPPED_DRAWING_SHARE,
-        ),
-        false => (vec![limits], 1.0 - CLIPPING_PRICE / chosen.len() as f64),
-    };
-
-    let misfit = |picture: &Picture, rendering: &Rendering| {
-        let squares = chosen
-            .iter()
-            .map(|&at| picture.misfit(rendering, at).powi(2));
-        squares.sum::<f64>() - Extended::at(picture, rendering).gain_from_blur()
-    };
-    let mut least = share * misfit(&picture, &plain);
-    let mut best = None;
-    for limits in candidates {
-        let mut clipped = Picture {
-            clipping: Clipping {
-                limits,
-                ..Clipping::NONE
-            },
-            ..picture.clone()
-        };
-        let rendering = settle(&mut clipped, gaps, plain.clone(), control)?;
-        let own = misfit(&clipped, &rendering);
-        if own < least
-            && rendering.scene.central_contrast()
-                < MOST_OVEREXPOSURE * plain.scene.central_contrast()
-        {
-            (least, best) = (own, Some((clipped, rendering)));
-        }
-    }
-    Ok(best.unwrap_or((picture, plain)))
+/// A fit that allows for a picture's flaws.
+pub struct Mended<'a, F> {
+    /// Without the bad samples.
+    pub problem: Problem<'a>,
+    pub fit: Fit<F>,
+    pub alternatives: Alternatives,
 }
 
-/// Fits, and judges the lighting, the bad samples and the noise again, until they stay.
-fn settle(
-    picture: &mut Picture,
-    gaps: &Grid<bool>,
-    mut rendering: Rendering,
+/// From a fit to `raw` without the samples that are so far held to be bad.
+pub fn mended<'a, F: Family>(
+    raw: &Problem<'a>,
+    found: Binned<'a, F>,
     control: &Control,
-) -> Result<Rendering> {
-    for round in 0..MOST_ROUNDS {
-        let terms = rendering.scene.lighting_terms();
-        picture.clipping.noise = picture.noise(&rendering);
-        // The cost of a clipped sample depends on the noise, which is known only after one more fit.
-        let least_rounds = if picture.clipping.is_any() { 2 } else { 1 };
-        let mut is_settled = round >= least_rounds;
-        if round > 0 {
-            let left_out = with_outliers(picture, gaps, &rendering);
-            is_settled &= left_out == picture.is_left_out;
-            picture.is_left_out = left_out;
-        }
-        // The very first start has only guessed levels, so it takes the fitted ones even with the same terms.
-        let is_first_fit = round == 0 && !picture.clipping.is_any();
-        if picture.problem.fits_levels
-            && let Some(relit) = relit(picture, &rendering)
-            && (is_first_fit || relit.scene.lighting_terms() != terms)
-        {
-            (rendering, is_settled) = (relit, false);
-        }
-        if is_settled {
-            break;
-        }
-        rendering = descend(picture, rendering, control)?;
+) -> Result<Mended<'a, F>> {
+    let plain = settled(raw, found, control)?;
+    let [least, most] = piled_ends(&plain.problem);
+    if !plain.fit.camera.fits_levels() || least.is_infinite() && most.is_infinite() {
+        return Ok(plain);
     }
-    Ok(rendering)
+    let (mut share, mut ranges) = (1.0 - price(1) / plain.fit.measured as f64, vec![]);
+    if least.is_finite() && most.is_finite() {
+        share = CLIPPED_DRAWING_SHARE;
+        ranges = vec![[least, f64::INFINITY], [f64::NEG_INFINITY, most]];
+    }
+    ranges.push([least, most]);
+
+    let cost = |mended: &Mended<F>| {
+        let lighting = &mended.fit.camera.lighting;
+        let adapted = mended.alternatives.relit(lighting, lighting.terms);
+        adapted.map_or(f64::NAN, |(_, cost)| cost)
+    };
+    let (mut least_cost, mut best) = (share * cost(&plain), None);
+    for range in ranges {
+        let mut start = plain.fit.clone();
+        start.camera.range = range;
+        let start = start.refined(&plain.problem, control)?;
+        let clipped = settled(raw, (plain.problem.clone(), start), control)?;
+        let overexposure = clipped.fit.contrast() / plain.fit.contrast();
+        if cost(&clipped) < least_cost && overexposure < MOST_OVEREXPOSURE {
+            (least_cost, best) = (cost(&clipped), Some(clipped));
+        }
+    }
+    Ok(best.unwrap_or(plain))
 }
 
-/// The gaps, and the samples that are far from the fit while their neighbours are not.
-fn with_outliers(picture: &Picture, gaps: &Grid<bool>, rendering: &Rendering) -> Grid<bool> {
-    let zones = Zones::typical(picture, rendering);
-    let misfit = |at: usize| {
-        if gaps.entries()[at] {
-            0.0
+/// Judges the lighting and the bad samples, and descends again after each change, until they stay.
+fn settled<'a, F: Family>(
+    raw: &Problem<'a>,
+    (mut problem, mut fit): Binned<'a, F>,
+    control: &Control,
+) -> Result<Mended<'a, F>> {
+    let mut alternatives = Alternatives::at(&problem, &fit);
+    for _ in 0..MOST_CHANGES {
+        if fit.camera.fits_levels()
+            && let Some(terms) = alternatives.best_terms(&problem, &fit)
+            && terms != fit.camera.lighting.terms
+        {
+            fit.camera.lighting.keep(terms);
         } else {
-            picture.misfit(rendering, at)
+            let before = std::mem::replace(&mut problem, without_outliers(raw, &fit));
+            if before.gaps().eq(problem.gaps()) {
+                break;
+            }
         }
-    };
-    let is_outlier = |at: usize| {
-        let own = misfit(at);
-        own.abs() > OUTLIER_DEVIATIONS * zones.deviation(rendering, at)
-            && own.abs() > LEAST_OUTLIER * rendering.scene.light_at(picture.point(at))[1].abs()
-            && gaps
-                .around(at)
-                .filter(|&other| misfit(other) / own > 0.5)
-                .count()
-                <= MOST_BAD_NEIGHBOURS
-    };
-    let left_out = (0..gaps.entries().len()).map(|at| gaps.entries()[at] || is_outlier(at));
-    Grid::new(gaps.rows(), gaps.columns(), left_out.collect())
-}
-
-/// Each end of the picture's range if many samples tie there, and otherwise no limit.
-fn tied_ends(picture: &Picture) -> [f64; 2] {
-    let values = || {
-        let pairs = picture
-            .problem
-            .values
-            .entries()
-            .iter()
-            .zip(picture.is_left_out.entries());
-        pairs
-            .filter(|(_, is_left_out)| !**is_left_out)
-            .map(|(value, _)| *value)
-    };
-    let ends = [values().reduce(f64::min), values().reduce(f64::max)];
-    // With nothing between the two, there is no edge by which to tell.
-    let has_edge = values().any(|value| !ends.contains(&Some(value)));
-    let is_tied =
-        |end: &f64| has_edge && values().filter(|value| value == end).count() >= LEAST_TIES;
-    [0, 1].map(|at| {
-        ends[at]
-            .filter(is_tied)
-            .unwrap_or(Clipping::NONE.limits[at])
+        fit = fit.refined(&problem, control)?;
+        alternatives = Alternatives::at(&problem, &fit);
+    }
+    Ok(Mended {
+        problem,
+        fit,
+        alternatives,
     })
 }
 
-fn is_drawing(picture: &Picture, rendering: &Rendering, limits: [f64; 2]) -> bool {
-    let mut clear = picture.chosen(rendering);
-    clear.retain(|&at| {
-        !(CLEAR_OF_EDGE..1.0 - CLEAR_OF_EDGE).contains(&rendering.shape.entries()[at])
-    });
-    let ties = clear
-        .iter()
-        .filter(|&&at| limits.contains(&picture.value(at)))
-        .count();
-    limits.iter().all(|limit| limit.is_finite()) && ties as f64 >= DRAWING_TIES * clear.len() as f64
+/// Without the samples that are far from the fit, alone or in a block of up to 2 x 2.
+fn without_outliers<'a, F: Family>(raw: &Problem<'a>, fit: &Fit<F>) -> Problem<'a> {
+    let (residual, coverage) = (fit.residual(raw), &fit.drawing.coverage);
+    let zones = std::cell::LazyCell::new(|| Zones::typical(&residual, coverage));
+    let least = LEAST_OUTLIER * fit.contrast();
+    raw.without(|at| {
+        let is_alike = |&other: &usize| residual[other] / residual[at] > 0.5;
+        residual[at].abs() > least
+            && residual[at].abs() > OUTLIER_DEVIATIONS * zones.deviations[zone_of(coverage[at])]
+            && residual.around(at).filter(is_alike).count() < 2 * 2
+    })
+}
+
+/// Each end of the picture's range if samples pile up there, and otherwise no limit. In the tail of noise,
+/// the last value is rarer than the one before it.
+fn piled_ends(problem: &Problem) -> [f64; 2] {
+    [-1.0, 1.0].map(|outward: f64| {
+        let values = || problem.values.entries().iter().map(|value| outward * value);
+        let below = |end: f64| values().filter(|&v| v < end).fold(f64::MIN, f64::max);
+        let last = below(f64::MAX);
+        let before = below(last);
+        let [many, few] = [last, before].map(|end| values().filter(|&v| v == end).count() as f64);
+        // With only two values there is no edge by which to tell.
+        let is_piled =
+            many - few > SURE_DEVIATIONS * (many + few).sqrt() && below(before) > f64::MIN;
+        outward * if is_piled { last } else { f64::INFINITY }
+    })
 }

@@ -11,9 +11,6 @@ use crate::control::{Control, Result, ensure};
 use crate::number::{Number, Ring};
 use crate::recover::basis::monomials;
 
-/// Samples along each axis that vote on the sign of p. It is one bit, so a few thousand votes do.
-const MOST_VOTERS_AN_AXIS: usize = 64;
-
 impl Problem<'_> {
     /// The origin of the polynomial's coordinates in the image plane, and their unit.
     fn placement(&self) -> ([f64; 2], f64) {
@@ -43,41 +40,25 @@ impl Problem<'_> {
     /// In the solver's coordinates, as a polynomial of `degree`, with the largest at 1.
     pub fn coefficients_of(&self, polynomial: &Polynomial, degree: usize) -> Result<DVector<f64>> {
         polynomial.numbers().try_for_each(Number::check_finite)?;
-        ensure!(
-            !polynomial.chopped().is_zero(),
-            "the zero polynomial has no boundary"
-        );
+        let is_zero = polynomial.chopped().is_zero();
+        ensure!(!is_zero, "the zero polynomial has no boundary");
 
         // Exact coefficients may be beyond the range of doubles until they are divided.
         let ([x0, y0], unit) = self.placement();
-        let control = Control::default();
-        let largest = polynomial.largest().abs();
-        let moved = polynomial
-            .try_map(|c| c.divide(&largest, &control))?
-            .shift(&x0.into(), &y0.into(), &control)?
-            .coefficients(degree)?;
-
-        let scaled = moved
-            .iter()
-            .zip(graded::exponents(degree))
-            .map(|(c, (i, j))| c.to_f64() * unit.powi((i + j) as i32));
-        let scaled = DVector::from_iterator(moved.len(), scaled);
+        let (control, largest) = (&Control::default(), polynomial.largest().abs());
+        let small = polynomial.try_map(|c| c.divide(&largest, control))?;
+        let moved = small.shift(&x0.into(), &y0.into(), control)?;
+        let scaled = |(i, j)| moved.coefficient(i, j).to_f64() * unit.powi((i + j) as i32);
+        let scaled = DVector::from_vec(graded::exponents(degree).map(scaled).collect());
         Ok(&scaled / scaled.amax())
     }
 
     /// The polynomial or its negative, whichever is negative where the samples are high.
     pub fn oriented(&self, coefficients: DVector<f64>) -> DVector<f64> {
-        let (points, values): (Vec<_>, Vec<_>) = self.lattice(MOST_VOTERS_AN_AXIS).unzip();
+        let (points, values): (Vec<_>, Vec<_>) = self.lattice().unzip();
         let heights = monomials(&points, graded::degree_for(coefficients.len())) * &coefficients;
-        let agreement: f64 = heights
-            .iter()
-            .zip(values)
-            .map(|(height, value)| height.signum() * (0.5 - value))
-            .sum();
-        if agreement < 0.0 {
-            -coefficients
-        } else {
-            coefficients
-        }
+        let sides = DVector::from_vec(values).map(|value| 0.5 - value);
+        let agreement = heights.map(f64::signum).dot(&sides);
+        coefficients * if agreement < 0.0 { -1.0 } else { 1.0 }
     }
 }
