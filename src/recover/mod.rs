@@ -1,7 +1,7 @@
 //! Recovering a shape from its samples.
 //!
 //! "The paper" is Fatemi, Amini and Vetterli, *Sampling and Reconstruction of Shapes with Algebraic
-//! Boundaries*. Each part uses only those before it:
+//! Boundaries*. The parts, roughly from the bottom up:
 //!
 //! - `problem` scales the samples and chooses the coordinates;
 //! - `descent` is the damped least-squares solver;

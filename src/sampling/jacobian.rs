@@ -23,6 +23,8 @@ pub struct Jacobian {
     samples: Vec<usize>,
     /// Row after row, each padded to whole vectors.
     entries: Vec<f64>,
+    /// The first row begins here, at the start of a cache line. A vector across two takes twice as long.
+    start: usize,
 }
 
 /// Where a coordinate lies among the cells of a kernel's table.
@@ -77,6 +79,7 @@ impl Jacobian {
             row_of: vec![NO_ROW; counts[0] * counts[1]],
             samples: Vec::with_capacity(counts[0] * counts[1].min(64)),
             entries: Vec::new(),
+            start: 0,
         }
     }
 
@@ -95,7 +98,7 @@ impl Jacobian {
         }
     }
 
-    /// Fills the first columns with integrals along an edge. `points` are its quadrature nodes,
+    /// Starts the entries afresh, and fills the first columns with integrals along an edge. `points` are its quadrature nodes,
     /// counted in samples, and `weights` has for each a row of speeds times its length.
     pub fn integrate(&mut self, table: &KernelTable, points: &[[f64; 2]], weights: &DMatrix<f64>) {
         let width = weights.ncols().next_multiple_of(WIDTH);
@@ -141,7 +144,14 @@ impl Jacobian {
             }
             places.push(place);
         }
-        self.entries.resize(self.samples.len() * self.stride(), 0.0);
+        let size = self.samples.len() * self.stride();
+        self.entries = vec![0.0; size + WIDTH];
+        self.start = self
+            .entries
+            .as_ptr()
+            .align_offset(size_of::<Lanes>())
+            .min(WIDTH);
+        self.entries.truncate(self.start + size);
         places
     }
 
@@ -182,7 +192,7 @@ impl Jacobian {
         for up in places[0][1].taps_on_grid(table, self.counts[1]) {
             let rows = &self.row_of[self.samples_along(table, &places[0], up)][..across.len()];
             // Through a local slice, the stores cannot be taken to change the vector itself.
-            let entries = self.entries.as_mut_slice();
+            let entries = &mut self.entries[self.start..];
             for block in (0..width).step_by(WIDTH) {
                 let mut scaled = [<Lanes>::splat(0.0); N];
                 for node in 0..N {
@@ -219,18 +229,24 @@ impl Jacobian {
         self.samples
             .iter()
             .map(place)
-            .zip(self.entries.chunks_exact_mut(stride))
+            .zip(self.entries[self.start..].chunks_exact_mut(stride))
     }
 
     /// J', with a column for each row of J.
     pub fn transposed(&self) -> DMatrixView<'_, f64, nalgebra::Dyn, nalgebra::Dyn> {
         let rows = self.samples.len();
-        DMatrixView::from_slice_with_strides(&self.entries, self.columns, rows, 1, self.stride())
+        DMatrixView::from_slice_with_strides(
+            &self.entries[self.start..],
+            self.columns,
+            rows,
+            1,
+            self.stride(),
+        )
     }
 
     /// J'J
     pub fn gram(&self) -> DMatrix<f64> {
-        gram(&self.entries, self.columns)
+        gram(&self.entries[self.start..], self.columns)
     }
 }
 
@@ -242,7 +258,7 @@ fn is_same_cell(first: &[TablePlace; 2], second: &[TablePlace; 2]) -> bool {
 /// The Gram matrix of the columns, for rows that are padded to whole vectors.
 fn gram(rows: &[f64], columns: usize) -> DMatrix<f64> {
     let (vectors, stride) = (rows.as_chunks::<WIDTH>().0, columns.div_ceil(WIDTH));
-    let mut gram = DMatrix::zeros(columns, columns);
+    let mut gram = DMatrix::zeros(stride * WIDTH, stride * WIDTH);
     vectorized(
         #[inline(always)]
         || {
@@ -254,16 +270,15 @@ fn gram(rows: &[f64], columns: usize) -> DMatrix<f64> {
                             *sum = Lanes(row[first]).fused(Lanes::splat(*factor), *sum);
                         }
                     }
-                    for (column, sum) in (second * WIDTH..columns).zip(sums) {
-                        let targets = &mut gram.as_mut_slice()[column * columns..][..columns];
-                        for (target, entry) in targets[first * WIDTH..].iter_mut().zip(sum.0) {
-                            *target = entry;
-                        }
+                    // Only if the sums are stored whole are they kept in vector registers.
+                    for (lane, sum) in sums.iter().enumerate() {
+                        let at = ((second * WIDTH + lane) * stride + first) * WIDTH;
+                        gram.as_mut_slice()[at..][..WIDTH].copy_from_slice(&sum.0);
                     }
                 }
             }
         },
     );
     gram.fill_upper_triangle_with_lower_triangle();
-    gram
+    gram.resize(columns, columns, 0.0)
 }

@@ -26,7 +26,7 @@ const GRADIENT_SHARE: f64 = 0.01;
 
 /// The distance of such a fit is only roughly the least one, so a lower degree is tried if it would cost up
 /// to this many times the price of the coefficients that it saves.
-const ROUGHNESS: f64 = 6.0;
+const ROUGHNESS: f64 = 2.0;
 
 /// The curves of lower degree that pass near the fit's, the lowest first. A straight edge is fitted at degree
 /// 2 by any huge ellipse, or by itself times a line that misses the picture.
