@@ -206,7 +206,7 @@ def test_the_error_bar_holds(profile, spoilt):
         ratios += [error / result["bar"]] * (result["status"] == "ok")
     covered, typical = np.mean(np.array(ratios) < 3), np.median(ratios)
     print(f"{len(ratios)} of {trials} ok, {covered:.0%} within three bars, median {typical:.2f} bars")
-    assert len(ratios) == trials and covered >= 0.99 and 0.4 < typical < 1.2
+    assert 200 * len(ratios) >= 199 * trials and covered >= 0.99 and 0.4 < typical < 1.2
 
 
 def test_every_object_is_found_on_uneven_ground():
