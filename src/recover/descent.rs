@@ -32,7 +32,7 @@ const DAMPING_RATIO: f64 = 4.0;
 const SHARES_OF_PROMISE: [f64; 3] = [-30.0, 0.5, 0.7];
 
 /// The damping of a step that counts as undamped. It still bounds a step that the cost cannot see.
-const LEAST_DAMPING: f64 = 0.01;
+const LEAST_DAMPING: f64 = 1e-4;
 
 /// A sum of squares to minimise.
 pub trait LeastSquares {
@@ -110,7 +110,7 @@ pub fn descend<Cost: LeastSquares>(
             if damping.is_infinite() || promise.is_some_and(is_negligible) {
                 return Ok((point, Stop::Blocked));
             }
-            damping = damping.max(LEAST_DAMPING.powi(2)) * DAMPING_RATIO;
+            damping = damping.max(LEAST_DAMPING) * DAMPING_RATIO;
         };
         if count % patience == 0 {
             if problem.cost(&point) >= 0.1 * earlier_cost {

@@ -145,7 +145,7 @@ impl Family for Implicit {
         let weights = (&basis * &self.coefficients).zip_zip_map(&dx, &dy, |p, x, y| {
             1.0 / (p * p + NEAR_CURVE.powi(2) * (x * x + y * y) + f64::EPSILON).sqrt()
         });
-        gram(&with_rows_scaled(basis, &weights)) / self.coefficients.len() as f64
+        gram(&with_rows_scaled(basis, &weights)) / (2 * self.coefficients.len()) as f64
     }
 
     fn moved(&self, step: &[f64]) -> Option<Self> {

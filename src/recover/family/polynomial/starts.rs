@@ -15,7 +15,7 @@ use crate::recover::camera::Camera;
 use crate::recover::descent::factored;
 use crate::recover::diagnosis::is_explained;
 use crate::recover::errors::SURE_DEVIATIONS;
-use crate::recover::family::{Family, lengths_of};
+use crate::recover::family::Family;
 use crate::recover::fit::Fit;
 use crate::recover::problem::Problem;
 use crate::recover::residual::Residual;
@@ -23,9 +23,6 @@ use crate::recover::search::Searchable;
 
 /// `degree="auto"` looks no higher; searches beyond it are too unreliable to compare.
 const HIGHEST_AUTOMATIC: usize = 8;
-
-/// The length of edge, in sample spacings, of a component that covers about one sample.
-const TINY_COMPONENT: f64 = 4.0;
 
 impl Searchable for Implicit {
     /// The size is the degree. With none, degrees are tried from the lowest up, until the best fit has
@@ -101,14 +98,6 @@ fn at_degree(
     // A conic has one component and few local minima.
     if degree <= 2 {
         return Ok(best);
-    }
-    // A tiny component is the mark of a descent that a wall has stopped, even if the residual is noise.
-    let is_tiny = |nodes: &Vec<_>| lengths_of(nodes).sum() < TINY_COMPONENT;
-    if !best.is_exact()
-        && best.drawing.components(problem).iter().any(is_tiny)
-        && let Some(start) = retrace::raised(problem, &best, 1.0)
-    {
-        best.challenge(start, problem, control)?;
     }
     // A higher degree has more ways to be wrong.
     let mut latest = best.clone();
