@@ -117,3 +117,34 @@ fn box_means(values: &Grid<f64>, reach: usize) -> Grid<f64> {
     }
     Grid::new(rows, columns, means)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn specks_and_gaps_go_and_a_narrow_peak_stays() {
+        let peak = |row: usize, column: usize| {
+            (-0.8 * (row as f64 - 5.0).hypot(column as f64 - 5.0).powi(2)).exp()
+        };
+        let clean = Grid::from_fn(20, 20, |row, column| 2.0 + peak(row, column));
+        let mut spoilt = clean.clone();
+        (
+            spoilt[(15, 3)],
+            spoilt[(15, 4)],
+            spoilt[(10, 19)],
+            spoilt[(17, 17)],
+        ) = (9.0, 9.0, -4.0, 0.0);
+        let gaps = Grid::from_fn(20, 20, |row, column| row > 15 && column > 15);
+
+        let (mended, specks) = retouched(&spoilt, Some(&gaps));
+        assert_eq!(specks.len(), 3);
+        assert!(
+            mended
+                .entries()
+                .iter()
+                .zip(clean.entries())
+                .all(|(a, b)| (a - b).abs() < 1e-9)
+        );
+    }
+}

@@ -262,3 +262,14 @@ fn a_small_shape_is_found_in_a_large_noisy_grid() {
     let fit = "reconstruct(noise(sample(disk(6, center=[70, -40]), bspline(2), half_width=100), 5, seed=1), 2)";
     assert!(number(&format!("max(abs({fit}.center - [70, -40]))")) < 0.05);
 }
+
+#[test]
+fn best_reaches_the_limit() {
+    let gaps = format!(
+        "({} - {})",
+        scores(20, "6 11", "22", "start=s"),
+        scores(20, "6 11", "22", "method='best'")
+    );
+    assert!(number(&format!("len([gap for gap in {gaps} if gap > 1])")) <= 1.0);
+    assert!(number(&format!("median({gaps})")) < 0.2);
+}
