@@ -88,6 +88,7 @@ require_python() {
   for package; do
     "$python" -c "import $package" 2>/dev/null && continue
     package=${package/#PIL/pillow}
+    package=${package/#cv2/opencv-python-headless}
     missing+=("${package/#skimage/scikit-image}")
   done
   ((${#missing[@]})) || return 0

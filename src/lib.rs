@@ -129,7 +129,10 @@ pub use number::{Kind, Number};
 #[cfg(not(exact_layers))]
 pub use plot::{Figure, PlotOptions, Subject, plot};
 #[cfg(not(exact_layers))]
-pub use recover::{Method, Reconstruction, Recovery, Solver, Stage, Status, reconstruct};
+pub use recover::{
+    CramerRao, Method, ModelFit, ModelRecovery, Reconstruction, Recovery, ShapeModel, Solver,
+    Stage, StandardErrors, Status, cramer_rao, reconstruct, reconstruct_model,
+};
 pub use sampling::{Levels, Precision, Samples, Sampling, noise, sample, snr};
 pub use shape::{Point, Shape};
 pub use theorem::{

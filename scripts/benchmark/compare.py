@@ -96,6 +96,14 @@ def sampling() -> None:
     agree(ours[1] > 24, "the reconstruction and its shape")
     report("`reconstruct`, 22 dB", ours, "raster", theirs)
 
+    turns = "[float(2pi * (j + sin(7i + 3j) / 5) / (3 + i % 6) + i) for j in 1..3 + i % 6]"
+    polygons = f"[[(7 + 2cos(5turn)) * [cos(turn), sin(turn)] for turn in {turns}] for i in 1..24]"
+    cases = f"[[len(v), noise(sample(polygon(v), b, half_width=11), 22)] for v in {polygons}]"
+    fit = 'reconstruct(v[1], model="polygon", vertices=v[0])'
+    ours, theirs = race(lambda: algs(cases, fit, "first.status"), lambda: algs(pairs, "reconstruct(v[1], 4)"))
+    agree(ours[1] == "ok", "the polygon and its samples")
+    report("`reconstruct` of a polygon, 22 dB", ours, "a quartic", theirs)
+
 
 def moments(digits: int, count: int, rounds: int) -> None:
     listed = "[first[d - j, j] for d in 0..11 for j in 0..d]"

@@ -91,9 +91,15 @@ pub struct Reconstruct {
     /// Delimited text, .npy, .npz, MATLAB, Octave, TIFF, PNG, JPEG, BMP or PGM
     #[arg(value_hint = ValueHint::FilePath)]
     file: String,
-    /// The degree of the boundary, or `auto`
-    #[arg(long, default_value = "auto", value_parser = degree)]
-    degree: String,
+    /// The degree of the boundary, or `auto` [default: auto]
+    #[arg(long, value_parser = count)]
+    degree: Option<String>,
+    /// What is fitted [default: polynomial]
+    #[arg(long, value_parser = crate::recover::models::MODELS.map(|model| model.0))]
+    model: Option<String>,
+    /// How many vertices a polygon has, or `auto` [default: auto]
+    #[arg(long, value_name = "N", value_parser = count)]
+    vertices: Option<String>,
     /// The sampling kernel, such as 'bspline(6)' [default: as saved, or a fitted Gaussian]
     #[arg(long)]
     kernel: Option<String>,
@@ -153,9 +159,9 @@ pub struct Reconstruct {
     save: Option<String>,
 }
 
-fn degree(text: &str) -> Result<String, &'static str> {
+fn count(text: &str) -> Result<String, &'static str> {
     match text.parse::<u32>() {
-        Ok(degree) => Ok(degree.to_string()),
+        Ok(count) => Ok(count.to_string()),
         Err(_) if text == "auto" => Ok(quoted(text)),
         Err(_) => Err("expected a whole number or `auto`"),
     }
@@ -208,16 +214,26 @@ impl Reconstruct {
             ("solver", text(&self.solver)),
             ("weight", self.weight.clone()),
             ("start", self.start.clone()),
+            ("model", text(&self.model)),
+            ("vertices", self.vertices.clone()),
         ]);
+        let is_polynomial = self
+            .model
+            .as_ref()
+            .is_none_or(|model| model == "polynomial");
+        let degree = self
+            .degree
+            .clone()
+            .or(is_polynomial.then(|| quoted("auto")));
         let (function, drawn) = if self.each {
             ("reconstruct_each", "d, r")
         } else {
             ("reconstruct", "r")
         };
         let mut script = format!(
-            "d = load({}{loading})\nr = {function}(d, {}{fitting})\nr\n",
+            "d = load({}{loading})\nr = {function}(d{}{fitting})\nr\n",
             quoted(&self.file),
-            self.degree
+            degree.map_or(String::new(), |degree| format!(", {degree}"))
         );
         script.extend(text(&self.plot).map(|file| format!("plot({drawn}, file={file})\n")));
         script.extend(text(&self.save).map(|file| format!("save(r, {file})\n")));

@@ -14,6 +14,8 @@ examples!(
     "why",
     "signed",
     "limit",
+    "polygons",
+    "polygon-limit",
     "prior",
     "floors",
     "lattice",

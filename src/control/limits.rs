@@ -60,7 +60,9 @@ limits! {
     // Elimination takes seconds at this size, and its cost grows faster than the size.
     ELIMINATION_DIGITS: "digits in the resultant of irrational curves" = 4_000_000;
     VERTICES: "vertices of a polygon or path" = 5_000;
-    PATH_CURVES: "curved segments of a path" = 500;
+    FITTED_VERTICES: "vertices of a fitted polygon" = 100;
+    MOMENT_VERTICES: "vertices of a polygon from its moments" = 20;
+    PATH_CURVES: "curved segments of a path that must be decomposed" = 500;
     SPLINE_DEGREE: "spline degree" = 64;
     KERNEL_WIDTH: "width of a kernel" = 256;
     KERNEL_PIECES: "pieces of a kernel" = 256;

@@ -96,7 +96,7 @@ impl Table {
 }
 
 impl Data {
-    pub(crate) fn record<const N: usize>(fields: [(&str, Self); N]) -> Self {
+    pub(crate) fn record<'a>(fields: impl IntoIterator<Item = (&'a str, Self)>) -> Self {
         Self::Record(
             fields
                 .into_iter()

@@ -6,7 +6,7 @@ use crate::experiment::{Row, Study};
 use crate::moments::{MomentBasis, Moments, NoiseGain};
 use crate::number::Number;
 use crate::recover::objects::Object;
-use crate::recover::{Reconstruction, Stage};
+use crate::recover::{CramerRao, ModelFit, Reconstruction, ShapeModel, Stage, StandardErrors};
 use crate::shape::Shape;
 use crate::theorem::Verification;
 use crate::weight::Window;
@@ -94,17 +94,97 @@ impl From<&Reconstruction> for Data {
             ),
             ("ignored", result.ignored.into()),
             ("background", result.background.clone().into()),
+            ("errors", result.errors.as_ref().into()),
         ])
     }
 }
 
-/// One row for each object.
-impl From<&[Object]> for Table {
-    fn from(objects: &[Object]) -> Self {
+fn points<T: Into<Data> + Clone>(points: &Option<Vec<[T; 2]>>) -> Data {
+    let lists = |all: &Vec<[T; 2]>| Vec::from_iter(all.iter().map(|point| point.to_vec()));
+    points.as_ref().map(lists).into()
+}
+
+/// It has the fields of the measurements that the shape has.
+impl From<&StandardErrors> for Data {
+    fn from(errors: &StandardErrors) -> Self {
+        let fields = [
+            ("center", errors.center.map(Vec::from).into()),
+            ("radius", errors.radius.into()),
+            ("axes", errors.axes.map(Vec::from).into()),
+            ("angle", errors.angle.into()),
+            ("vertices", points(&errors.vertices)),
+            ("corners", points(&errors.corners)),
+            ("area", errors.area.into()),
+        ];
+        Self::record(
+            fields
+                .into_iter()
+                .filter(|field| !matches!(field.1, Self::Nothing)),
+        )
+    }
+}
+
+impl From<&CramerRao> for Data {
+    fn from(bound: &CramerRao) -> Self {
+        Self::record([
+            ("boundary_error", bound.boundary_error.into()),
+            ("errors", (&bound.errors).into()),
+            ("psnr", bound.psnr.into()),
+        ])
+    }
+}
+
+impl From<&ModelFit> for Data {
+    fn from(result: &ModelFit) -> Self {
+        let mut fields = vec![
+            ("model", result.model.to_string().into()),
+            ("shape", result.shape.clone().into()),
+        ];
+        fields.extend(match result.model {
+            ShapeModel::Circle => vec![
+                ("center", result.center.map(Vec::from).into()),
+                ("radius", result.radius.into()),
+            ],
+            ShapeModel::Polygon(_) => vec![("vertices", points(&result.vertices))],
+            ShapeModel::Outline => vec![("corners", points(&result.corners))],
+        });
+        let levels = result
+            .levels
+            .map(|levels| vec![levels.outside, levels.inside]);
+        fields.extend([
+            ("area", result.area.clone().into()),
+            ("errors", result.errors.as_ref().into()),
+            ("status", result.status.to_string().into()),
+            ("sample_snr", result.sample_snr.into()),
+            ("noise", result.noise.into()),
+            ("boundary_error", result.boundary_error.into()),
+            ("levels", levels.into()),
+            ("blur", result.blur.into()),
+            ("ignored", result.ignored.into()),
+            ("background", result.background.clone().into()),
+        ]);
+        Self::record(fields)
+    }
+}
+
+impl Table {
+    /// One row for each object. A model adds a column for its own measurements, and one for their errors.
+    pub(crate) fn of_objects(objects: &[Object], model: Option<ShapeModel>) -> Self {
+        let added = match model {
+            None => vec![],
+            Some(ShapeModel::Circle) => vec!["radius", "errors"],
+            Some(ShapeModel::Polygon(_)) => vec!["vertices", "errors"],
+            Some(ShapeModel::Outline) => vec!["corners", "errors"],
+        };
         let row = |object: &Object| {
             let [column, row] = object.pixel;
             let axis = |at: usize| object.ellipse.map(|own| own.axes[at]).into();
-            vec![
+            let measured = if model == Some(ShapeModel::Circle) {
+                axis(0)
+            } else {
+                points(&object.corners)
+            };
+            let mut cells = vec![
                 column.into(),
                 row.into(),
                 object.area.into(),
@@ -114,7 +194,13 @@ impl From<&[Object]> for Table {
                 object.boundary_error.into(),
                 object.status.to_string().into(),
                 object.shape.clone().into(),
-            ]
+            ];
+            cells.extend(
+                [measured, object.errors.as_ref().into()]
+                    .into_iter()
+                    .take(added.len()),
+            );
+            cells
         };
         let columns = [
             "column",
@@ -128,7 +214,11 @@ impl From<&[Object]> for Table {
             "shape",
         ];
         Self {
-            columns: columns.map(String::from).to_vec(),
+            columns: columns
+                .into_iter()
+                .chain(added.iter().copied())
+                .map(String::from)
+                .collect(),
             rows: objects.iter().map(row).collect(),
         }
     }
@@ -181,6 +271,39 @@ pub const DIAGNOSTIC_COLUMNS: [&str; 6] = [
 ];
 
 impl Table {
+    /// A fit's centre, vertices or corners, one to a row, with their standard errors.
+    pub(crate) fn of_measurements(fit: &ModelFit) -> Result<Self> {
+        let errors = fit.errors.clone().unwrap_or_default();
+        let floats = fit
+            .center
+            .into_iter()
+            .chain(fit.corners.iter().flatten().copied());
+        let points = (fit.vertices.iter().flatten().cloned())
+            .chain(floats.map(|point| point.map(Number::from)));
+        let mut bars = (errors.center.into_iter()).chain(
+            [errors.vertices, errors.corners]
+                .into_iter()
+                .flatten()
+                .flatten(),
+        );
+        let row = |[x, y]: [Number; 2]| {
+            let bar = bars.next();
+            let mut cells = vec![x.into(), y.into()];
+            cells.extend([0, 1].map(|axis| Data::from(bar.map(|bar| bar[axis]))));
+            cells.extend(
+                fit.radius
+                    .into_iter()
+                    .flat_map(|radius| [radius.into(), errors.radius.into()]),
+            );
+            cells
+        };
+        let columns = ["x", "y", "x_error", "y_error", "radius", "radius_error"].map(String::from);
+        Self::new(
+            columns[..if fit.radius.is_some() { 6 } else { 4 }].to_vec(),
+            points.map(row).collect(),
+        )
+    }
+
     pub(crate) fn of_noise_gains(gains: Vec<NoiseGain>) -> Result<Self> {
         let cells = |gain: NoiseGain| {
             vec![
@@ -210,12 +333,18 @@ impl Table {
         rows: &[Row],
         with_trials: bool,
     ) -> Result<Self> {
+        // Only a polynomial has annihilation matrices.
+        let shown = if study.model.is_none() {
+            DIAGNOSTIC_COLUMNS.len()
+        } else {
+            0
+        };
         let mut columns = vec!["snr".to_owned()];
         columns.extend(with_trials.then(|| "trial".to_owned()));
         columns.extend(
             names
                 .into_iter()
-                .chain(DIAGNOSTIC_COLUMNS.map(String::from)),
+                .chain(DIAGNOSTIC_COLUMNS.map(String::from).into_iter().take(shown)),
         );
         let cells = |(row, trial): (&Row, u64)| {
             let labels = std::iter::once(row.snr.clone().into())
@@ -232,7 +361,7 @@ impl Table {
                         .iter()
                         .map(|&psnr| (!psnr.is_nan()).then_some(psnr).into()),
                 )
-                .chain(diagnostics)
+                .chain(diagnostics.take(shown))
                 .collect()
         };
         Self::new(

@@ -10,11 +10,16 @@ use rayon::prelude::*;
 use super::matrix_noise::MatrixNoise;
 use super::{median, threshold_psnr};
 use crate::algebra::matrix::float::singular;
-use crate::control::{Control, Error, Event, Result, ensure, invalid, limits};
+use crate::control::{Control, Error, Event, Result, bail, ensure, invalid, limits};
 use crate::geometry::{Boundary, Views, psnr};
 use crate::kernel::Kernel;
 use crate::number::{Number, Ring};
-use crate::recover::{Equations, Method, Problem, Recovery, Solver, reconstruct};
+use crate::recover::cramer_rao::of_samples;
+use crate::recover::objects::Fitted;
+use crate::recover::{
+    Equations, Method, ModelRecovery, Problem, Recovery, ShapeModel, Solver, reconstruct,
+    reconstruct_model,
+};
 use crate::sampling::{Samples, Sampling, noise_in_stream, sample};
 use crate::shape::Shape;
 use crate::weight::Weight;
@@ -29,6 +34,8 @@ pub enum Contender {
     Threshold,
     /// The fit that starts at the true shape. It is a yardstick, not a method.
     Limit,
+    /// The PSNR at the [Cramér-Rao bound](crate::cramer_rao), which is a yardstick too.
+    CramerRao,
 }
 
 impl fmt::Display for Contender {
@@ -37,6 +44,7 @@ impl fmt::Display for Contender {
             Self::Method(method) => method.fmt(out),
             Self::Threshold => out.write_str("threshold"),
             Self::Limit => out.write_str("limit"),
+            Self::CramerRao => out.write_str("cramer_rao"),
         }
     }
 }
@@ -47,10 +55,10 @@ impl FromStr for Contender {
         match name {
             "threshold" => Ok(Self::Threshold),
             "limit" => Ok(Self::Limit),
-            _ => name
-                .parse()
-                .map(Self::Method)
-                .map_err(|error| invalid!("{error}, and here also \"threshold\" and \"limit\"")),
+            "cramer_rao" => Ok(Self::CramerRao),
+            _ => name.parse().map(Self::Method).map_err(|error| {
+                invalid!("{error}, and here also \"threshold\", \"limit\" and \"cramer_rao\"")
+            }),
         }
     }
 }
@@ -75,6 +83,8 @@ pub struct Study {
     pub solver: Solver,
     /// For the methods that use generalized moments.
     pub weight: Option<Weight>,
+    /// A family to fit in place of polynomials. The study then has no degree, and no annihilation matrices.
+    pub model: Option<ShapeModel>,
 }
 
 impl Study {
@@ -91,6 +101,7 @@ impl Study {
                 .to_vec(),
             solver: Solver::default(),
             weight: None,
+            model: None,
         }
     }
 }
@@ -117,7 +128,7 @@ pub struct Row {
 struct Bench<'a> {
     shape: &'a Shape,
     study: &'a Study,
-    degree: usize,
+    fitted: Fitted,
     clean: Samples,
     control: Control,
 }
@@ -125,12 +136,15 @@ struct Bench<'a> {
 impl Bench<'_> {
     /// The annihilation equations of plain and of generalized moments, where they exist.
     fn equations(&self, samples: &Samples) -> Result<[Option<Equations>; 2]> {
+        let Fitted::Polynomial(Some(degree)) = self.fitted else {
+            return Ok([None, None]);
+        };
         let problem = Problem::centred(samples)?;
-        let plain = Equations::plain(samples, &problem, self.degree, &self.control);
+        let plain = Equations::plain(samples, &problem, degree, &self.control);
         let generalized = Equations::generalized(
             samples,
             &problem,
-            self.degree,
+            degree,
             self.study.weight.as_ref(),
             &self.control,
         );
@@ -138,30 +152,50 @@ impl Bench<'_> {
         Ok([plain, generalized].map(Result::ok))
     }
 
-    fn score(&self, contender: Contender, samples: &Samples) -> Result<f64> {
-        let mut recovery = Recovery::of_degree(self.degree);
-        match contender {
+    fn score(&self, contender: Contender, samples: &Samples, snr: &Number) -> Result<f64> {
+        let (method, start) = match contender {
             Contender::Threshold => return threshold_psnr(self.shape, samples, &self.control),
-            Contender::Limit => {
-                let own = self.shape.polynomial().ok_or_else(|| {
+            Contender::CramerRao => {
+                return Ok(of_samples(self.shape, &self.clean, snr, self.study.model)?.psnr);
+            }
+            Contender::Limit => (Method::Best, Some(self.shape)),
+            Contender::Method(method) => (method, None),
+        };
+        let found = match self.fitted {
+            Fitted::Model(model) => {
+                let start = start.cloned();
+                reconstruct_model(
+                    samples,
+                    &ModelRecovery {
+                        model,
+                        method,
+                        start,
+                    },
+                    &self.control,
+                )?
+                .shape
+            }
+            Fitted::Polynomial(degree) => {
+                let no_start = || {
                     invalid!("\"limit\" starts at the true polynomial, so the shape must be p <= 0")
-                })?;
-                recovery.start = Some(own.clone());
+                };
+                let recovery = Recovery {
+                    degree,
+                    method,
+                    solver: if method.takes_solver() {
+                        self.study.solver
+                    } else {
+                        Solver::default()
+                    },
+                    weight: self.study.weight.clone().filter(|_| method.takes_weight()),
+                    start: start
+                        .map(|shape| shape.polynomial().cloned().ok_or_else(no_start))
+                        .transpose()?,
+                };
+                reconstruct(samples, &recovery, &self.control)?.shape
             }
-            Contender::Method(method) => {
-                recovery.method = method;
-                if method.takes_solver() {
-                    recovery.solver = self.study.solver;
-                }
-                recovery.weight = self.study.weight.clone().filter(|_| method.takes_weight());
-            }
-        }
-        psnr(
-            self.shape,
-            &reconstruct(samples, &recovery, &self.control)?.shape,
-            &self.study.half_width,
-            &self.control,
-        )
+        };
+        psnr(self.shape, &found, &self.study.half_width, &self.control)
     }
 
     fn trial(&self, snr: &Number, number: u64, clean: &[Option<Equations>; 2]) -> Result<Row> {
@@ -169,13 +203,14 @@ impl Bench<'_> {
         let is_blank = |contender| {
             contender == Contender::Method(Method::Moments)
                 && clean[0].is_none()
+                && self.study.model.is_none()
                 && self.study.methods.len() > 1
         };
         let score = |&contender: &Contender| {
             if is_blank(contender) {
                 Ok(f64::NAN)
             } else {
-                self.score(contender, &noisy)
+                self.score(contender, &noisy, snr)
             }
         };
         let psnr = self
@@ -211,6 +246,7 @@ fn warn_of_futility(shape: &Shape, study: &Study, control: &Control) -> Result<(
 
     let gives_inequality = |contender: &Contender| matches!(contender, Contender::Method(_));
     if study.methods.iter().any(gives_inequality)
+        && study.model.is_none()
         && let Some(own) = psnr_of_own_inequality(shape, &study.half_width, control)?
     {
         control.warn(&format!(
@@ -274,7 +310,7 @@ const NOTHING_TO_RUN: &str = "a study needs at least one trial, SNR and method";
 /// A study that has been run, with what a caller needs to try methods of its own on the same samples.
 pub(crate) struct Trials {
     pub rows: Vec<Row>,
-    pub degree: usize,
+    pub degree: Option<usize>,
     clean: Samples,
 }
 
@@ -301,13 +337,15 @@ pub(crate) fn run_trials(
     let trials = study.trials.end.saturating_sub(study.trials.start);
     ensure!(trials > 0 && !study.snr.is_empty(), "{NOTHING_TO_RUN}");
     limits::TRIALS.check_estimate(trials as f64 * study.snr.len() as f64)?;
-    let degree = match (study.degree, shape.polynomial()) {
-        (Some(degree), _) => degree,
-        (None, Some(polynomial)) => polynomial.degree(),
-        (None, None) => Boundary::of(&Views::new(shape), control)?.degree(),
+    let degree = match (study.model, study.degree, shape.polynomial()) {
+        (Some(model), Some(_), _) => bail!("the model \"{model}\" has no degree"),
+        (Some(_), None, _) => None,
+        (None, Some(degree), _) => Some(degree),
+        (None, None, Some(polynomial)) => Some(polynomial.degree()),
+        (None, None, None) => Some(Boundary::of(&Views::new(shape), control)?.degree()),
     };
-    ensure!(degree > 0, "the degree must be at least 1");
-    limits::SHAPE_DEGREE.check(degree)?;
+    ensure!(degree != Some(0), "the degree must be at least 1");
+    limits::SHAPE_DEGREE.check(degree.unwrap_or(0))?;
     let clean = sample(
         shape,
         kernel,
@@ -324,14 +362,20 @@ pub(crate) fn run_trials(
     let bench = Bench {
         shape,
         study,
-        degree,
+        fitted: study
+            .model
+            .map_or(Fitted::Polynomial(degree), Fitted::Model),
         clean,
         control: control.clone().with_listener(listener),
     };
     warn_of_futility(shape, study, control)?;
     let equations = bench.equations(&bench.clean)?;
     let plain = Contender::Method(Method::Moments);
-    if equations[0].is_none() && study.methods.contains(&plain) && study.methods.len() > 1 {
+    if let Some(degree) = degree
+        && equations[0].is_none()
+        && study.methods.contains(&plain)
+        && study.methods.len() > 1
+    {
         control.warn(&format!(
             "\"moments\" is left blank: {kernel} does not reproduce enough polynomials for degree {degree}"
         ));

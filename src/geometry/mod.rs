@@ -19,6 +19,7 @@ mod level_set;
 mod line_cells;
 pub mod outline;
 mod placement;
+pub mod plain_path;
 mod plane;
 mod sign_tree;
 mod simple;

@@ -1,6 +1,6 @@
 //! The image plane that a shape gets when none is asked for.
 
-use super::Views;
+use super::{Views, plain_path};
 use crate::control::{Control, Error, Result};
 use crate::number::Number;
 use crate::shape::Shape;
@@ -8,6 +8,12 @@ use crate::shape::Shape;
 impl Shape {
     /// The ranges of x and of y that the shape occupies, in doubles; `None` if it is empty.
     pub(crate) fn bounding_box(&self, control: &Control) -> Result<Option<[[f64; 2]; 2]>> {
+        if let Some(edge) = plain_path::edge_of(self, control)? {
+            let both = |a: [[f64; 2]; 2], b: [[f64; 2]; 2]| {
+                [0, 1].map(|axis| [a[axis][0].min(b[axis][0]), a[axis][1].max(b[axis][1])])
+            };
+            return Ok(edge.iter().map(plain_path::Bezier::ranges).reduce(both));
+        }
         let extremes =
             Views::new(self).exactly_or_enclosed(f64::DIGITS, |views| views.extremes(control))?;
         Ok(

@@ -30,6 +30,8 @@ impl Solid {
             Region::Polygon(vertices) => Self::polygon(vertices),
             Region::Loop(path) => Self::from_loop(path, control)?,
             Region::Path(path) => {
+                let curves = path.segments().filter(|segment| !segment.is_line());
+                crate::control::limits::PATH_CURVES.check(curves.count())?;
                 let contours = path.contours.iter().map(|own| Contour::new(own, control));
                 Self::Path(contours.collect::<Result<_>>()?)
             }

@@ -38,6 +38,17 @@ The first four solve annihilation equations, by one of these solvers:
   \"weighted\"     the default: allows for each equation's noise
   \"signed\"       the same, with a price on each point of the wrong sign";
 
+const MODELS: &str = "\
+reconstruct(d, model=...) fits one of these, and its record also has:
+  \"polynomial\"  the default, p <= 0. It needs a degree
+  \"circle\"      `center` and `radius`
+  \"polygon\"     `vertices`, anticlockwise. Give vertices=n, or let it choose
+  \"outline\"     `corners`. Its shape is a path, with any holes and parts
+`errors` has a standard error for each of those, and for the `area`.
+A status of \"poor fit\" names a better model. start= refines a disk or polygon.
+A polygon also has method=\"moments\", the classical method of complex moments.
+reconstruct_each, stability and cramer_rao take a model too.";
+
 const SHELL: &str = "\
 :vars         list the variables
 :time [CODE]  time CODE, or every input
@@ -48,7 +59,9 @@ const SHELL: &str = "\
 Tab completes names, arguments, fields and paths. Ctrl-R searches the history.
 Ctrl-C stops a computation and keeps the variables.";
 
-pub const TOPICS: [&str; 5] = ["language", "numbers", "methods", "limits", "shell"];
+pub const TOPICS: [&str; 6] = [
+    "language", "numbers", "methods", "models", "limits", "shell",
+];
 
 /// Help fits 80 columns, with a margin.
 const WIDTH: usize = 78;
@@ -116,6 +129,7 @@ pub fn topic(name: &str) -> Outcome<String> {
         (.., Some(group)) => group,
         ("language", ..) => LANGUAGE.to_owned(),
         ("methods", ..) => METHODS.to_owned(),
+        ("models", ..) => MODELS.to_owned(),
         ("shell", ..) => SHELL.to_owned(),
         ("limits", ..) => limits::ALL
             .iter()

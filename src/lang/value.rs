@@ -10,7 +10,7 @@ use crate::data::{Data, Table};
 use crate::kernel::Kernel;
 use crate::moments::Moments;
 use crate::number::Number;
-use crate::recover::Reconstruction;
+use crate::recover::{ModelFit, Reconstruction};
 use crate::sampling::Samples;
 use crate::shape::Shape;
 use crate::theorem::Verification;
@@ -101,6 +101,7 @@ pub enum Origin {
     Plain,
     Verification(Box<Verification>),
     Reconstruction(Box<Reconstruction>),
+    ModelFit(Box<ModelFit>),
     Window(Window),
 }
 
@@ -154,6 +155,7 @@ impl Value {
             Origin::Plain => Data::Record(Vec::new()),
             Origin::Verification(result) => Data::from(&**result),
             Origin::Reconstruction(result) => Data::from(&**result),
+            Origin::ModelFit(result) => Data::from(&**result),
             Origin::Window(window) => Data::from(window),
         };
         let Data::Record(fields) = data else {

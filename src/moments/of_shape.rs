@@ -3,7 +3,7 @@
 use super::{Moments, closed_form, plain_order, sample_moments};
 use crate::algebra::{Polynomial, graded};
 use crate::control::{Control, Result, check_digits, invalid, limits};
-use crate::geometry::{Views, outline};
+use crate::geometry::{Views, outline, plain_path};
 use crate::number::real::{Real, bits_for};
 use crate::number::{Kind, Number};
 use crate::quadrature::{Doubt, monomial_integrals};
@@ -229,6 +229,13 @@ fn plain(
     // A closed form carries the error of any reals through its own arithmetic.
     if let Some(piece) = outline::of_primitive(shape, control)? {
         return closed_form::of_simple_outline(piece, order, control);
+    }
+
+    if let Some(edge) = plain_path::edge_of(shape, control)? {
+        let arcs = edge
+            .iter()
+            .map(|curve| outline::OutlinePiece::Arc(curve.arc()));
+        return closed_form::of_pieces(&Vec::from_iter(arcs), order, control);
     }
 
     let doubt = Doubt::of(shape, control)?;

@@ -1,10 +1,12 @@
 //! Every closed form against the general way, on shapes where things coincide. None needs an oracle.
 
+use rand::RngExt;
 use rayon::prelude::*;
 
 use super::{moments, perimeter, sample_moments};
 use crate::algebra::graded;
 use crate::control::Control;
+use crate::geometry::plain_path::edge_of;
 use crate::geometry::testing::{grid_shape, seeds};
 use crate::geometry::{Boundary, Views};
 use crate::kernel::Kernel;
@@ -93,4 +95,50 @@ fn a_polygon_or_a_loop_has_the_boundary_and_the_moments_of_its_decomposition() {
         count += 1;
     }
     assert!(count > 20);
+}
+
+/// Control points on a coarse lattice make curves touch, overlap and cross, where the shortcut must decline.
+#[test]
+fn a_path_whose_contours_never_meet_has_the_moments_and_the_extent_of_its_decomposition() {
+    let control = Control::default();
+    let is_plain = |&seed: &u64| {
+        let (mut draw, mut data) = (crate::number::seeded(seed, 0), String::new());
+        for size in [6, 3, 1].into_iter().take(draw.random_range(1..=3)) {
+            let mut corners = [[1, 1], [-1, 1], [-1, -1], [1, -1]];
+            if draw.random() {
+                corners.reverse();
+            }
+            let mut near = |[x, y]: [i32; 2]| {
+                let [x, y] = [x, y].map(|at| at * size + draw.random_range(-1..=1));
+                format!("{x} {y} ")
+            };
+            data += &format!(
+                "M{}L{}Q{}{}",
+                near(corners[0]),
+                near(corners[1]),
+                near(corners[2]),
+                near(corners[3])
+            );
+            data += &format!("C{}{}{}Z", near(corners[3]), near([1, 0]), near([1, 0]));
+        }
+        let shape = Shape::path(&data, &control).unwrap();
+        if edge_of(&shape, &control).unwrap().is_none() {
+            return false;
+        }
+        let pair = [shape.union(&shape).unwrap(), shape];
+        let [general, quick] = pair
+            .each_ref()
+            .map(|shape| moments(shape, 1, None, None, &control).unwrap());
+        assert_eq!(quick, general, "{data}");
+        let [general, quick] = pair.map(|shape| shape.bounding_box(&control).unwrap().unwrap());
+        let mut ends = general.iter().flatten().zip(quick.iter().flatten());
+        assert!(ends.all(|(a, b)| (a - b).abs() < 1e-12), "{data}");
+        true
+    };
+    let all = seeds(100);
+    let compared = all.clone().into_par_iter().filter(is_plain).count() as u64;
+    assert!(
+        (all.end / 5..all.end * 4 / 5).contains(&compared),
+        "{compared}"
+    );
 }

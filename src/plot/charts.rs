@@ -148,7 +148,8 @@ pub fn chart(series: Vec<Series>, axis_names: [&str; 2], is_logarithmic: bool) -
         layers.push(Layer {
             mark: Mark::Lines {
                 paths,
-                has_markers: points.len() <= MOST_MARKERS,
+                // A method at the bound would be hidden under its markers.
+                has_markers: points.len() <= MOST_MARKERS && label.as_deref() != Some("cramer_rao"),
             },
             style,
             label,

@@ -13,7 +13,7 @@ use crate::data::Table;
 use crate::geometry::slicer::View;
 use crate::kernel::Kernel;
 use crate::number::Number;
-use crate::recover::Reconstruction;
+use crate::recover::{ModelFit, Reconstruction};
 use crate::sampling::Samples;
 use crate::shape::Shape;
 use crate::weight::Window;
@@ -29,6 +29,8 @@ pub enum Subject {
     Samples(Samples),
     /// The samples, then each stage. With a shape as well, each stage is compared with it.
     Reconstruction(Box<Reconstruction>),
+    /// The samples, then the fit over them. With a shape as well, the fit is compared with it.
+    ModelFit(Box<ModelFit>),
     /// As a graph.
     Kernel(Kernel),
     /// As a graph.
@@ -84,7 +86,16 @@ pub fn plot(subjects: &[Subject], options: &PlotOptions, control: &Control) -> R
         match subject {
             Subject::Shape(shape) => shapes.push((shape, label)),
             Subject::Samples(samples) => grids.push((samples, label)),
-            Subject::Reconstruction(fit) => fits.push(fit),
+            Subject::Reconstruction(fit) => {
+                let stages = fit
+                    .stage_shapes()
+                    .map(|(stage, shape)| Ok((stage.name.clone(), stage.sample_snr, shape?)));
+                fits.push((&fit.samples, stages.collect::<Result<Vec<_>>>()?));
+            }
+            Subject::ModelFit(fit) => fits.push((
+                &fit.samples,
+                vec![(fit.model.to_string(), fit.sample_snr, fit.shape.clone())],
+            )),
             Subject::Polynomial(own) if own.variables() == [Variable::X, Variable::Y] => {
                 curves.push((own, label))
             }
@@ -105,7 +116,7 @@ pub fn plot(subjects: &[Subject], options: &PlotOptions, control: &Control) -> R
         }
         panes.push(pane);
     }
-    for fit in &fits {
+    for (samples, stages) in &fits {
         if shapes.len() > 1 {
             bail!(
                 "a reconstruction is compared with one shape, not {}",
@@ -113,7 +124,8 @@ pub fn plot(subjects: &[Subject], options: &PlotOptions, control: &Control) -> R
             );
         }
         panes.extend(scenes::reconstruction(
-            fit,
+            samples,
+            stages,
             shapes.first().map(|shape| shape.0),
             control,
         )?);

@@ -7,7 +7,6 @@ use crate::data::{Data, Table};
 use crate::geometry::psnr_of_slicers;
 use crate::geometry::slicer::{Slicer, View, combine};
 use crate::number::{Number, Ring};
-use crate::recover::Reconstruction;
 use crate::sampling::Samples;
 use crate::shape::Shape;
 
@@ -392,36 +391,33 @@ pub fn objects(table: &Table, control: &Control) -> Result<Vec<Layer>> {
 
 /// The samples, then each stage: against the true shape if there is one, and else over the samples.
 pub fn reconstruction(
-    result: &Reconstruction,
+    grid: &Samples,
+    stages: &[(String, f64, Shape)],
     truth: Option<&Shape>,
     control: &Control,
 ) -> Result<Vec<Pane>> {
-    let mut panes = vec![samples(&result.samples, None, &[], control)?];
-    for (stage, shape) in result.stage_shapes() {
-        let shape = shape?;
+    let mut panes = vec![samples(grid, None, &[], control)?];
+    for (name, sample_snr, shape) in stages {
         panes.push(match truth {
             None => samples(
-                &result.samples,
-                Some(format!("{}: fit {:.1} dB", stage.name, stage.sample_snr)),
-                &[(&shape, None)],
+                grid,
+                Some(format!("{name}: fit {sample_snr:.1} dB")),
+                &[(shape, None)],
                 control,
             )?,
             Some(truth) => {
-                let view = result
-                    .samples
-                    .half_width()
-                    .map_or(view_of_grid(&result.samples), View::centred);
+                let view = grid.half_width().map_or(view_of_grid(grid), View::centred);
                 let pane = shapes(
                     &[
                         (truth, Some("true".into())),
-                        (&shape, Some("recovered".into())),
+                        (shape, Some("recovered".into())),
                     ],
                     &view,
                     true,
                     control,
                 )?;
                 Pane {
-                    title: format!("{}: {}", stage.name, pane.title),
+                    title: format!("{name}: {}", pane.title),
                     ..pane
                 }
             }

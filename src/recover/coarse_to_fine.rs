@@ -25,9 +25,12 @@ pub type Binned<'a, F> = (Problem<'a>, Fit<F>);
 pub fn best<'a, F: Searchable>(
     problem: &Problem<'a>,
     camera: Camera,
-    size: Option<usize>,
+    size: F::Size,
     control: &Control,
 ) -> Result<Binned<'a, F>> {
+    if !F::IS_SEARCHED_IN_BINS {
+        return Ok((problem.clone(), F::search(problem, camera, size, control)?));
+    }
     let through_bins = |problem: &Problem<'a>| {
         let mut factor = coarsest_factor(problem);
         if factor == 1 {

@@ -93,7 +93,7 @@ pub fn run<'a>(
         } else if may_be_cells && let Some(course) = of_cells(samples, asked, control)? {
             return Ok(course);
         } else {
-            seen.searched(asked, control)?
+            seen.searched::<Implicit>(asked, control)?
         };
         let start = Fit::new(problem, end.fit.start.clone(), seen.camera);
         return Ok(Course::fitted(vec![stage("start", problem, &start)], end));

@@ -6,13 +6,16 @@
 
 use std::fmt;
 
+use super::camera::Camera;
 use super::descent::Stop;
 use super::errors::{Cause, SURE_DEVIATIONS, Uncertainty};
-use super::family::{Drawing, Family};
+use super::family::Family;
+use super::family::polynomial::Implicit;
 use super::fit::Fit;
 use super::problem::Problem;
 use super::residual::{Residual, robust_deviation, white_deviation};
-use crate::algebra::{Grid, graded};
+use crate::algebra::Grid;
+use crate::sampling::cover::Accuracy;
 
 /// No measurement is this good, so a smaller residual is the rounding of a file or of a sampler.
 pub const NEGLIGIBLE_RESIDUAL: f64 = 1e-9;
@@ -21,8 +24,8 @@ pub const NEGLIGIBLE_RESIDUAL: f64 = 1e-9;
 /// fit that satisfied the search is not then called poor.
 const VERDICT_TOLERANCE: f64 = 3.5;
 
-/// Annihilation is not a fit to the samples, so it is not blamed for a residual below this RMS,
-/// which is a quarter of one grey level of an 8-bit picture.
+/// Annihilation is not a fit to the samples, and an outline's curves only come near the true ones. Neither is blamed
+/// for a residual below this RMS, which is a quarter of one grey level of an 8-bit picture.
 const INVISIBLE_RESIDUAL: f64 = 1e-3;
 
 /// A photograph's texture counts as at least this share of the contrast. Real edges are not quite
@@ -68,13 +71,18 @@ impl fmt::Display for Status {
     }
 }
 
-/// Why no fit is worth trying, if none is. The problem has levels of 0 and 1, and `plane` has the samples
-/// of a shape that fills its scene.
-pub fn hopeless(problem: &Problem, degree: usize, plane: &Drawing) -> Option<Status> {
-    // A multiple of p has the same shape, so one coefficient is not an unknown.
-    let ([columns, rows], unknowns) = (problem.counts(), graded::count(degree) - 1);
+/// Why no fit is worth trying, if none is, for a curve of so many unknowns that a line meets `degree` times.
+pub fn hopeless(
+    given: &Problem,
+    camera: Camera,
+    unknowns: usize,
+    degree: usize,
+    curve: &str,
+) -> Option<Status> {
+    let problem = &camera.undone(given);
+    let [columns, rows] = problem.counts();
     if columns * rows <= unknowns || columns.min(rows) <= degree {
-        let why = format!("{rows} x {columns} samples cannot determine a curve of degree {degree}");
+        let why = format!("{rows} x {columns} samples cannot determine {curve}");
         return Some(Status::TooSmall(why));
     }
     if (0..2).any(|axis| problem.visible(axis)[0] >= problem.visible(axis)[1]) {
@@ -89,6 +97,7 @@ pub fn hopeless(problem: &Problem, degree: usize, plane: &Drawing) -> Option<Sta
         let residual = Residual::of(&Grid::new(rows, columns, left.collect()));
         residual.peak < NEGLIGIBLE_RESIDUAL || residual.is_noise(SURE_DEVIATIONS)
     };
+    let plane = Implicit::new(vec![-1.0].into()).draw(given, camera.blur, Accuracy::Full);
     let is_blank = is_noise_round(&|_| mean) || is_noise_round(&|at| plane.coverage[at]);
     is_blank.then(|| Status::Blank("the samples show no edge above their noise".into()))
 }
@@ -150,7 +159,8 @@ impl<'a, F: Family> Answer<'a, F> {
 
     /// Whether the residual is as small as the method can be asked to leave it.
     pub fn is_acceptable(&self) -> bool {
-        let is_invisible = self.fit.stop.is_none() && self.fit.rms() < INVISIBLE_RESIDUAL;
+        let is_excused = self.fit.stop.is_none() || self.fit.shape.is_approximate();
+        let is_invisible = is_excused && self.fit.rms() < INVISIBLE_RESIDUAL;
         is_invisible || is_explained(&self.problem, &self.fit)
     }
 
@@ -173,7 +183,7 @@ impl<'a, F: Family> Answer<'a, F> {
             let what = match cause {
                 Cause::ToneCurve => "the edge is lopsided, which moves the curve",
                 Cause::OtherBlur => "the blur is not the model's, which moves the curve",
-                Cause::OtherOutline => "the outline strays from a curve of this degree",
+                Cause::OtherOutline => &format!("the outline strays from {}", F::DESCRIPTION),
                 Cause::Unknown => "the edge shows more than noise, which may move the curve",
             };
             let advice = match cause == Cause::ToneCurve && !is_gamma_given {

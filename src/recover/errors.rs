@@ -23,6 +23,8 @@ pub struct Uncertainty {
     pub step: DVector<f64>,
     /// The RMS along the edge of its standard error, in sample spacings.
     pub boundary_error: f64,
+    /// How many times larger that is than the scatter alone makes it, to allow for what the model lacks.
+    pub widening: f64,
     /// What the model lacks, and how far that moves the edge, if it is too far for the fit to be called good.
     pub misfit: Option<(Cause, f64)>,
 }
@@ -41,9 +43,19 @@ impl Uncertainty {
     pub fn under_white_noise<F: Family>(problem: &Problem, fit: &Fit<F>) -> Option<Self> {
         let local = fit.linearized(problem);
         let deviation = variance_at_edge(problem, fit, &local).sqrt().max(ROUNDING);
+        Self::for_deviation(problem, fit, &local, deviation)
+    }
+
+    /// The same for white noise of a known size.
+    pub fn for_deviation<F: Family>(
+        problem: &Problem,
+        fit: &Fit<F>,
+        local: &Linearization,
+        deviation: f64,
+    ) -> Option<Self> {
         let noise = factored(local.normal_equations().0)?.l() * deviation;
         let speeds = fit.shape.speeds(problem, &fit.drawing.nodes);
-        let response = Response::new(&local, noise, speeds, &fit.drawing.seen_lengths(problem))?;
+        let response = Response::new(local, noise, speeds, &fit.drawing.seen_lengths(problem))?;
         let changes = response.changes(0..local.unknowns())?;
         response.uncertainty(&changes, fit.shape.parameter_count())
     }
@@ -124,6 +136,7 @@ impl Response {
             scatter: changes.view_range(..parameters, 1..).into(),
             step: changes.column(0).rows(0, parameters).into(),
             boundary_error,
+            widening: 1.0,
             misfit: None,
         })
     }

@@ -25,13 +25,6 @@ pub struct Observation<'a> {
 
 type Ending<'a, F> = Result<Answer<'a, F>>;
 
-/// Where a fit comes from: the caller's start, or a search at a size that is given or is to be chosen.
-#[derive(Clone, Copy, PartialEq)]
-enum FitOrigin {
-    Start,
-    Search(Option<usize>),
-}
-
 impl<'a> Observation<'a> {
     /// For the paper's stages: the origin is the middle of the grid, and the levels are as given.
     pub fn as_given(samples: &'a Samples) -> Result<Self> {
@@ -73,9 +66,9 @@ impl<'a> Observation<'a> {
     }
 
     /// The best shape of a size, or of the size that the samples support.
-    pub fn searched<F: Searchable>(&self, size: Option<usize>, control: &Control) -> Ending<'a, F> {
+    pub fn searched<F: Searchable>(&self, size: F::Size, control: &Control) -> Ending<'a, F> {
         let found = coarse_to_fine::best(&self.problem, self.camera, size, control)?;
-        let mut estimate = self.finished(found, FitOrigin::Search(size), control)?;
+        let mut estimate = self.finished(found, Some(size), control)?;
         if estimate.problem.bin > 1.0 {
             estimate.fit = estimate.fit.rebinned(&estimate.problem, &self.problem);
             estimate.problem = self.problem.clone();
@@ -86,24 +79,25 @@ impl<'a> Observation<'a> {
     /// The nearest minimum to one start, with no search.
     pub fn refined<F: Searchable>(&self, start: Fit<F>, control: &Control) -> Ending<'a, F> {
         let end = start.refined(&self.problem, control)?;
-        self.finished((self.problem.clone(), end), FitOrigin::Start, control)
+        self.finished((self.problem.clone(), end), None, control)
     }
 
+    /// `searched` is the size of the search that the fit came from, unless it came from the caller's start.
     fn finished<F: Searchable>(
         &self,
         (problem, fit): Binned<'a, F>,
-        origin: FitOrigin,
+        searched: Option<F::Size>,
         control: &Control,
     ) -> Ending<'a, F> {
         // A size that was chosen has no smaller rival, and only a search may end at one.
         let mut simpler = None;
         let mut lowered = |problem: &Problem, fit: &Fit<F>| {
-            let lower = match origin {
-                FitOrigin::Search(None) => None,
-                _ => as_good(problem, fit, control)?,
+            let lower = match searched.is_some_and(F::is_chosen) {
+                true => None,
+                false => as_good(problem, fit, control)?,
             };
             simpler = lower.as_ref().map(|lower| lower.shape.clone());
-            Ok(lower.filter(|lower| origin != FitOrigin::Start && lower.is_likely_nearer(fit)))
+            Ok(lower.filter(|lower| searched.is_some() && lower.is_likely_nearer(fit)))
         };
         let Some(raw) = &self.picture else {
             let fit = lowered(&problem, &fit)?.unwrap_or(fit);
@@ -123,10 +117,10 @@ impl<'a> Observation<'a> {
         let first_cost = fit.cost;
         let mut best = mended(raw, (problem, fit), control)?;
 
-        // Flaws that matter may have led the search astray, unless it found a good conic.
-        if let FitOrigin::Search(size) = origin
+        // Flaws that matter may have led the search astray.
+        if let Some(size) = searched
             && first_cost - best.fit.cost > price(0) * best.fit.choice_variance()
-            && (size.is_none_or(|size| size > 2) || !is_explained(&best.problem, &best.fit))
+            && (!F::has_few_minima(size) || !is_explained(&best.problem, &best.fit))
         {
             let (bins, again) =
                 coarse_to_fine::best(&best.problem, best.fit.camera, size, control)?;

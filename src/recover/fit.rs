@@ -13,7 +13,7 @@ use super::camera::Camera;
 use super::descent::{Expansion, LeastSquares, Stop, descend};
 use super::family::{Drawing, Family, middle_of};
 use super::linearization::Linearization;
-use super::problem::{Problem, sampler_error};
+use super::problem::{Blur, Problem, sampler_error};
 use super::residual::ENOUGH_SAMPLES;
 use crate::algebra::Grid;
 use crate::algebra::matrix::float::triangular_factor;
@@ -97,11 +97,26 @@ impl<F: Family> Fit<F> {
 
     /// The nearest minimum of the cost.
     pub fn refined(self, problem: &Problem, control: &Control) -> Result<Self> {
+        self.refined_toward(f64::INFINITY, problem, control)
+    }
+
+    /// The same, but it gives up once a step promises less than half the way down to a cost that it must reach.
+    pub fn refined_toward(self, goal: f64, problem: &Problem, control: &Control) -> Result<Self> {
         let thinned = self.thinned(problem);
-        let (cost, start) = (SampleCost(&thinned, PhantomData), self.against(&thinned));
+        let is_thinned = matches!(thinned, Cow::Owned(_));
+        let start = self.against(&thinned);
+        let cost = SampleCost {
+            problem: &thinned,
+            goal,
+            family: PhantomData,
+        };
         let (mut end, stop) = descend(&cost, start, PATIENCE, control)?;
         end.stop = Some(stop);
-        Ok(end.against(problem))
+        Ok(if is_thinned {
+            end.against(problem)
+        } else {
+            end
+        })
     }
 
     /// Every sample of a photograph bears on its lighting. Of a large one's, those that see the edge are
@@ -122,6 +137,21 @@ impl<F: Family> Fit<F> {
     /// The samples less the model, and NaN where they say nothing.
     pub fn residual(&self, problem: &Problem) -> Grid<f64> {
         self.camera.residual(problem, &self.drawing.coverage)
+    }
+
+    /// The residual as a problem of its own, with the contrast as 1 and the blur known.
+    pub fn plain_residual<'a>(&self, problem: &Problem<'a>) -> Problem<'a> {
+        let (mut residual, xs) = (self.residual(problem), problem.positions(0));
+        for (row, y) in problem.positions(1).into_iter().enumerate() {
+            let (light, misfits) = (self.camera.lighting.along(y), residual.row_mut(row));
+            misfits
+                .iter_mut()
+                .zip(&xs)
+                .for_each(|(misfit, &x)| *misfit /= light(x)[1]);
+        }
+        let mut plain = problem.with_values(residual);
+        plain.blur = self.camera.blur.map_or(problem.blur, Blur::Gaussian);
+        plain
     }
 
     pub fn linearized(&self, problem: &Problem) -> Linearization {
@@ -164,7 +194,11 @@ impl<F: Family> Fit<F> {
 }
 
 /// The cost of a fit to a problem's samples.
-struct SampleCost<'a, F>(&'a Problem<'a>, PhantomData<F>);
+struct SampleCost<'a, F> {
+    problem: &'a Problem<'a>,
+    goal: f64,
+    family: PhantomData<F>,
+}
 
 impl<F: Family> LeastSquares for SampleCost<'_, F> {
     type Point = Fit<F>;
@@ -174,7 +208,7 @@ impl<F: Family> LeastSquares for SampleCost<'_, F> {
     }
 
     fn expansion(&self, fit: &Fit<F>) -> Expansion {
-        let (problem, local) = (self.0, fit.linearized(self.0));
+        let (problem, local) = (self.problem, fit.linearized(self.problem));
         let (size, of_shape) = (local.unknowns(), fit.shape.parameter_count());
         let (mut hessian, mut gradient) = local.normal_equations();
 
@@ -202,14 +236,15 @@ impl<F: Family> LeastSquares for SampleCost<'_, F> {
             gradient,
             root: needs_root.then(|| triangular_factor(rows.rows(0, size + 1).transpose())),
             metric: metric * (fit.cost + floor),
-            negligible: NEGLIGIBLE_GAIN * fit.noise_variance() + floor,
+            negligible: (NEGLIGIBLE_GAIN * fit.noise_variance() + floor)
+                .max(0.5 * (fit.cost - self.goal)),
         }
     }
 
     fn moved(&self, fit: &Fit<F>, step: &DVector<f64>) -> Option<Fit<F>> {
         let (of_shape, of_camera) = step.as_slice().split_at(fit.shape.parameter_count());
-        let camera = fit.camera.moved(self.0, of_camera);
-        let next = fit.changed(self.0, fit.shape.moved(of_shape)?, camera);
+        let camera = fit.camera.moved(self.problem, of_camera);
+        let next = fit.changed(self.problem, fit.shape.moved(of_shape)?, camera);
         // With its contrast reversed, a shape would stand for its own complement.
         (!camera.fits_levels() || next.light()[1] * fit.light()[1] > 0.0).then_some(next)
     }

@@ -98,7 +98,7 @@ fn at_degree(given: &Moments, degree: usize, control: &Control) -> Result<Moment
 }
 
 /// A power of two near the shape's distance from the origin. In that unit all moments are of like size.
-fn length_unit(given: &Moments) -> Number {
+pub(super) fn length_unit(given: &Moments) -> Number {
     let bits = |moment: &Number| moment.ball(64, 0).mid.abs().log2().to_f64();
     let size = |i, j| given.known(i, j).map_or(0.0, bits);
     // The highest even moments are the largest, so noise changes them least.
@@ -138,7 +138,7 @@ fn null_polynomial(
 }
 
 /// Some moments, for those that are known among the given ones, with their lengths in the unit.
-fn in_unit(moments: &Moments, given: &Moments, unit: &Number) -> DVector<f64> {
+pub(super) fn in_unit(moments: &Moments, given: &Moments, unit: &Number) -> DVector<f64> {
     let powers = unit.powers(given.order() + 2);
     let scaled = |(i, j)| {
         let moment = given.known(i, j).and(moments.known(i, j))?;

@@ -13,6 +13,8 @@
 //! - `picture` allows for lighting, bad samples and clipping;
 //! - `estimate` is the default method for any family;
 //! - `course` runs the stages of each method for a polynomial, and `cells` chooses among its curve's cells;
+//! - `models` does the same for circles, polygons and outlines;
+//! - `standard_errors` are those of a shape's measurements, and `cramer_rao` is their bound;
 //! - `objects` finds and fits every object of a picture;
 //! - `from_moments` starts from moments instead of samples.
 //!
@@ -27,6 +29,7 @@ mod camera;
 mod cells;
 mod coarse_to_fine;
 mod course;
+pub(crate) mod cramer_rao;
 mod descent;
 mod diagnosis;
 mod errors;
@@ -39,6 +42,7 @@ mod frame;
 pub(crate) mod from_moments;
 mod linear;
 mod linearization;
+pub(crate) mod models;
 pub(crate) mod objects;
 mod picture;
 mod problem;
@@ -46,24 +50,27 @@ mod reconstruction;
 mod residual;
 mod search;
 mod settings;
+mod standard_errors;
 #[cfg(test)]
 mod tests;
 
-use nalgebra::DVector;
-
+use crate::algebra::graded;
 use crate::control::{Control, Result};
 use crate::geometry::Ellipse;
-use crate::sampling::{Levels, Samples};
+use crate::sampling::Samples;
 use course::{Course, stage};
+pub use cramer_rao::{CramerRao, cramer_rao};
 pub use diagnosis::Status;
 use estimate::Observation;
 use family::polynomial::{Implicit, ellipse};
 use fit::Fit;
 pub(crate) use linear::equations::Equations;
+pub use models::{ModelFit, ModelRecovery, ShapeModel, reconstruct_model};
 pub(crate) use problem::Problem;
 pub use reconstruction::{Reconstruction, Stage};
 pub(crate) use settings::{METHODS, SOLVERS};
 pub use settings::{Method, Recovery, Solver};
+pub use standard_errors::StandardErrors;
 
 /// Recovers the shape `p <= 0` from its samples. The result depends on nothing else.
 ///
@@ -91,7 +98,9 @@ pub fn reconstruct(
         }
     };
     let mut result = of_observation(samples, &seen, recovery, control)?;
-    objects::add_hint(&mut result, control)?;
+    if result.levels.is_some() {
+        objects::add_hint(&mut result.status, samples, control)?;
+    }
     Ok(result)
 }
 
@@ -103,8 +112,12 @@ fn of_observation<'a>(
 ) -> Result<Reconstruction> {
     let (problem, degree) = (&seen.problem, recovery.asked_degree().unwrap_or(1));
     let constant = |sign| Fit::new(problem, Implicit::new(vec![sign].into()), seen.camera);
-    let plane = || constant(-1.0).drawing;
-    let Some(status) = diagnosis::hopeless(&seen.camera.undone(problem), degree, &plane()) else {
+    // A multiple of p has the same shape, so one coefficient is not an unknown.
+    let (unknowns, curve) = (
+        graded::count(degree) - 1,
+        format!("a curve of degree {degree}"),
+    );
+    let Some(status) = diagnosis::hopeless(problem, seen.camera, unknowns, degree, &curve) else {
         let course = course::run(samples, seen, recovery, control)?;
         return conclude(samples, recovery, course);
     };
@@ -140,28 +153,20 @@ fn conclude(samples: &Samples, recovery: &Recovery, course: Course) -> Result<Re
     let (polynomial, sample_snr) = (last.polynomial.clone(), last.sample_snr);
     stages.push(last);
 
-    // The samples were scaled so that the guessed levels are 0 and 1.
-    let guess = samples.levels().filter(|_| fit.camera.fits_levels());
-    let ([outside, contrast], lighting) = (fit.light(), &fit.camera.lighting);
-    let range = guess.map_or(1.0, |guess| guess.inside - guess.outside);
+    let (levels, background) = frame::lighting_in_plane(samples, problem, fit).unzip();
+    let known = end.uncertainty.as_ref().filter(|_| fit.stop.is_some());
+    let ellipse = is_ellipse.then(|| Ellipse::of(&polynomial)).flatten();
     Ok(Reconstruction {
         shape: match &cells {
             Some(cells) => samples.in_scene(cells)?,
             None => frame::shape_seen(samples, &polynomial)?,
         },
-        ellipse: is_ellipse.then(|| Ellipse::of(&polynomial)).flatten(),
+        errors: known
+            .map(|known| StandardErrors::of_polynomial(problem, fit, known, ellipse.is_some())),
+        ellipse,
         boundary_error: end.boundary_error(),
-        levels: guess.map(|guess| Levels {
-            outside: guess.outside + range * outside,
-            inside: guess.outside + range * (outside + contrast),
-            are_estimates: false,
-        }),
-        background: guess.map(|guess| {
-            let fitted = &lighting.coefficients[0][..lighting.terms[0]];
-            let mut background = DVector::from_row_slice(fitted) * range;
-            background[0] += guess.outside;
-            problem.in_image_plane(background)
-        }),
+        levels,
+        background,
         ignored: problem.gaps().filter(|&is_gap| is_gap).count(),
         blur: fit.camera.blur,
         stages,

@@ -2,6 +2,7 @@
 
 use super::diagnosis::Status;
 use super::frame::shape_seen;
+use super::standard_errors::StandardErrors;
 use crate::algebra::Polynomial;
 use crate::control::Result;
 use crate::geometry::Ellipse;
@@ -42,6 +43,8 @@ pub struct Reconstruction {
     /// An estimate of the boundary's RMS standard error in sample spacings. Only the methods that
     /// make a least-squares fit have one.
     pub boundary_error: Option<f64>,
+    /// With it, those of the area and of any ellipse.
+    pub errors: Option<StandardErrors>,
     /// The fitted grey levels at the middle of the curve, if they were not given.
     pub levels: Option<Levels>,
     /// With them, the fitted grey value outside the shape, as a polynomial in the image plane.

@@ -30,6 +30,28 @@ pub fn price(parameters: usize) -> f64 {
     TOLL + 2.0 * parameters as f64
 }
 
+/// All that the rule asks of a fit, whatever its family.
+#[derive(Clone, Copy)]
+pub struct Merit {
+    pub parameters: usize,
+    pub cost: f64,
+    /// That of the noise, and that in which a choice of shape is priced.
+    variances: [f64; 2],
+    is_exact: bool,
+}
+
+impl Merit {
+    /// Whether it is the better of two fits. A near tie goes to the other, so that rounding decides nothing.
+    pub fn beats(&self, other: &Self) -> bool {
+        let least_gain = match self.parameters.checked_sub(other.parameters) {
+            None => return !other.beats(self),
+            Some(0) => self.variances[0],
+            Some(extra) => price(extra) * self.variances[1],
+        };
+        !other.is_exact && other.cost - self.cost > least_gain
+    }
+}
+
 impl<F: Family> Fit<F> {
     /// The variance in which a choice of shape is priced.
     pub fn choice_variance(&self) -> f64 {
@@ -37,18 +59,18 @@ impl<F: Family> Fit<F> {
         self.noise_variance().max(of_photograph)
     }
 
-    /// Whether it is the better of two fits. A near tie goes to the other, so that rounding decides nothing.
+    pub fn merit(&self, problem: &Problem) -> Merit {
+        let components = self.drawing.components(problem).len();
+        Merit {
+            parameters: self.shape.parameter_count() + COMPONENT_PARAMETERS * components,
+            cost: self.cost,
+            variances: [self.noise_variance(), self.choice_variance()],
+            is_exact: self.is_exact(),
+        }
+    }
+
     pub fn beats(&self, other: &Self, problem: &Problem) -> bool {
-        let [size, other_size] = [self, other].map(|fit| {
-            let components = fit.drawing.components(problem).len();
-            fit.shape.parameter_count() + COMPONENT_PARAMETERS * components
-        });
-        let least_gain = match size.checked_sub(other_size) {
-            None => return !other.beats(self, problem),
-            Some(0) => self.noise_variance(),
-            Some(extra) => price(extra) * self.choice_variance(),
-        };
-        !other.is_exact() && other.cost - self.cost > least_gain
+        self.merit(problem).beats(&other.merit(problem))
     }
 
     /// Whether it is likely nearer the truth than a larger fit. Noise alone gives each parameter one
@@ -87,19 +109,39 @@ impl<F: Family> Fit<F> {
 
 /// A family that can find its own starts.
 pub trait Searchable: Family {
-    /// The best fit that it finds of a size, such as a degree, or else of the size that the samples support.
+    /// How large a member is asked for, such as a degree. It may leave that to the samples.
+    type Size: Copy;
+
+    /// Whether a large grid is searched in bins first.
+    const IS_SEARCHED_IN_BINS: bool = true;
+
+    /// The best fit that it finds.
     fn search(
         problem: &Problem,
         camera: Camera,
-        size: Option<usize>,
+        size: Self::Size,
         control: &Control,
     ) -> Result<Fit<Self>>;
 
+    /// Whether a fit that explains the samples can be taken for the best one.
+    fn has_few_minima(_: Self::Size) -> bool {
+        false
+    }
+
+    /// Whether the search has itself ruled out smaller members.
+    fn is_chosen(_: Self::Size) -> bool {
+        true
+    }
+
     /// Smaller members that may do as well as a fit, the smallest first.
-    fn simpler(problem: &Problem, fit: &Fit<Self>) -> Vec<Self>;
+    fn simpler(_: &Problem, _: &Fit<Self>) -> Vec<Self> {
+        Vec::new()
+    }
 
     /// Nearly the same shape within the surroundings of the problem's origin, with no edge beyond them.
-    fn confined(&self, problem: &Problem) -> Self;
+    fn confined(&self, _: &Problem) -> Self {
+        self.clone()
+    }
 }
 
 /// The smallest member of the family that a fit does not beat, if one explains the samples.

@@ -4,6 +4,7 @@ mod affine;
 pub mod loops;
 pub mod path;
 pub mod polygon;
+mod svg_path;
 mod transform;
 
 use std::fmt;
@@ -337,6 +338,21 @@ impl Shape {
             return inner.polynomial();
         }
         self.polynomial()
+    }
+
+    /// Those of a polygon, clipped or not.
+    pub(crate) fn framed_vertices(&self) -> Option<&[Point]> {
+        let Region::Polygon(vertices) = self.unclipped().region() else {
+            return None;
+        };
+        Some(vertices)
+    }
+
+    fn unclipped(&self) -> &Self {
+        let Region::Clip(inner, _) = self.region() else {
+            return self;
+        };
+        inner.unclipped()
     }
 }
 

@@ -10,6 +10,7 @@ mod habits;
 mod layers;
 mod limits;
 mod manual;
+mod models;
 mod moves;
 mod plots;
 mod recovery;

@@ -20,6 +20,37 @@ impl<T: Ring> Complex<T> {
         self.re.times(&self.re).plus(&self.im.times(&self.im))
     }
 
+    pub fn inverse(&self) -> Self
+    where
+        T: std::ops::Div<Output = T>,
+    {
+        let norm = self.norm_squared();
+        Self {
+            re: self.re.clone() / norm.clone(),
+            im: self.im.times_int(-1) / norm,
+        }
+    }
+}
+
+impl<T: Ring> Ring for Complex<T> {
+    fn from_int(value: i64) -> Self {
+        Self {
+            re: T::from_int(value),
+            im: T::from_int(0),
+        }
+    }
+
+    fn is_zero(&self) -> bool {
+        self.re.is_zero() && self.im.is_zero()
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        Self {
+            re: self.re.plus(&other.re),
+            im: self.im.plus(&other.im),
+        }
+    }
+
     fn minus(&self, other: &Self) -> Self {
         Self {
             re: self.re.minus(&other.re),
@@ -31,17 +62,6 @@ impl<T: Ring> Complex<T> {
         Self {
             re: self.re.times(&other.re).minus(&self.im.times(&other.im)),
             im: self.re.times(&other.im).plus(&self.im.times(&other.re)),
-        }
-    }
-
-    fn inverse(&self) -> Self
-    where
-        T: std::ops::Div<Output = T>,
-    {
-        let norm = self.norm_squared();
-        Self {
-            re: self.re.clone() / norm.clone(),
-            im: self.im.times_int(-1) / norm,
         }
     }
 }

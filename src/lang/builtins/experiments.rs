@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::arguments::{FromValue, Seed};
+use super::recovery::{check_none_given, model};
 use super::sampling::half_width;
 use super::{Argument, Builtin, Call};
 use crate::control::{Result, ensure, invalid, limits};
@@ -11,7 +12,9 @@ use crate::experiment::{Contender, Study, medians, run_trials, threshold_psnr};
 use crate::geometry::psnr;
 use crate::lang::fault::Outcome;
 use crate::lang::syntax::Function;
-use crate::lang::value::{Record, Value};
+use crate::lang::value::{Origin, Record, Value};
+use crate::recover::models::is_of_family;
+use crate::recover::{Method, cramer_rao};
 use crate::shape::Shape;
 
 /// A list, or a single item that stands for a list of one.
@@ -116,7 +119,7 @@ fn sweep(call: &mut Call) -> Outcome<Value> {
                     // The samples go without their shape, which no method may see.
                     let given = [
                         (trials.samples(&study, row, &control)?, None).into(),
-                        trials.degree.into(),
+                        trials.degree.map_or(Value::None, Value::from),
                     ];
                     let answer = answer_of(call, function, captured, given)?;
                     trials.rows[row]
@@ -148,7 +151,15 @@ fn study(call: &Call, shape: &Shape) -> Outcome<Study> {
         .unwrap_or(defaults.trials.end as usize);
     limits::TRIALS.check(count)?;
     ensure!(first <= LAST_TRIAL, "first_trial must be at most 2^61");
+    let model = model(call, shape.framed_vertices().map(<[_]>::len))?;
+    let mut methods = defaults.methods;
+    if let Some(model) = model {
+        check_none_given(call, model, &["degree", "solver", "weight"])?;
+        methods = vec![Contender::Threshold, Contender::Method(Method::Best)];
+        methods.extend(is_of_family(shape, model).then_some(Contender::CramerRao));
+    }
     Ok(Study {
+        model,
         degree: call.optional("degree")?,
         snr: call
             .optional("snr")?
@@ -157,7 +168,7 @@ fn study(call: &Call, shape: &Shape) -> Outcome<Study> {
         seed: call
             .optional("seed")?
             .map_or(defaults.seed, |Seed(seed)| seed),
-        methods: defaults.methods,
+        methods,
         solver: call.optional("solver")?.unwrap_or_default(),
         weight: call.optional("weight")?,
         half_width: defaults.half_width,
@@ -171,10 +182,17 @@ pub const BUILTINS: &[Builtin] = &[
         example: "round(psnr(disk(1), disk(2), half_width=2), 4)",
         run: |call| {
             let (first, second): (Shape, Shape) = (call.get("a")?, call.get("b")?);
+            // A fitted circle, polygon or outline is not clipped, but its record knows the plane.
+            let plane_of = |value: Value| match value.origin() {
+                Origin::ModelFit(fit) => fit.samples.half_width().cloned(),
+                _ => None,
+            };
+            let fitted = plane_of(call.get("a")?).or(plane_of(call.get("b")?));
+            let known = call.optional("half_width")?.or(fitted);
             Ok(psnr(
                 &first,
                 &second,
-                &half_width(call, &[&first, &second])?,
+                &known.map_or_else(|| half_width(call, &[&first, &second]), Ok)?,
                 call.control(),
             )?
             .into())
@@ -187,8 +205,26 @@ pub const BUILTINS: &[Builtin] = &[
         run: |call| Ok(threshold_psnr(&call.get("s")?, &call.get("d")?, call.control())?.into()),
     },
     Builtin {
-        signature: "stability(s, phi, half_width=, degree=, snr=, trials=5, seed=0, methods=, solver=, weight=, first_trial=0, each_trial=false)",
-        summary: "Samples a shape, adds noise at each SNR, and reconstructs by each method from the same noise, on all cores. The table has `snr`, the median PSNR under each method's name, and for the annihilation matrices of plain and of generalized moments their SNR (`moments_snr`, `generalized_snr`), their condition number (`_cond`) and the SNR of their worst order of moments (`_worst`). By default \"moments\" meets \"generalized\" from 140 dB down to 40. `methods` may also hold \"threshold\", and \"limit\", the fit that starts at the true shape, and functions of your own, f(d) or f(d, degree), that give a shape or the p of p <= 0. A trial depends only on the seed and its number: `first_trial` and `each_trial` (one row per trial) let a study be split.",
+        signature: "cramer_rao(s, phi, half_width=, snr=, model=, vertices=)",
+        summary: "The least errors that an unbiased method can reach under white noise of `snr` dB, with the kernel and levels known. The family is that of the shape, which is a polygon or one inequality; for a disk, model=\"circle\" leaves out the ellipses. The record has `boundary_error` and `errors`, as a reconstruction does, and the `psnr` that they come to.",
+        example: "b = cramer_rao(disk(6), bspline(3), half_width=9, snr=30, model=\"circle\")\nround(b.errors.radius, 4)",
+        run: |call| {
+            let shape = call.get("s")?;
+            let (plane, model) = (half_width(call, &[&shape])?, model(call, None)?);
+            let bound = cramer_rao(
+                &shape,
+                &call.get("phi")?,
+                &plane,
+                &call.get("snr")?,
+                model,
+                call.control(),
+            )?;
+            Ok(Data::from(&bound).try_into()?)
+        },
+    },
+    Builtin {
+        signature: "stability(s, phi, half_width=, degree=, snr=, trials=5, seed=0, methods=, solver=, weight=, first_trial=0, each_trial=false, model=\"polynomial\", vertices=)",
+        summary: "Samples a shape, adds noise at each SNR, and reconstructs by each method from the same noise, on all cores. The table has `snr`, the median PSNR under each method's name, and for the annihilation matrices of plain and of generalized moments their SNR (`moments_snr`, `generalized_snr`), their condition number (`_cond`) and the SNR of their worst order of moments (`_worst`). By default \"moments\" meets \"generalized\" from 140 dB down to 40. `methods` may also hold \"threshold\", and \"limit\", the fit that starts at the true shape, and \"cramer_rao\", the PSNR at that bound, and functions of your own, f(d) or f(d, degree), that give a shape or the p of p <= 0. With another `model` the default methods are \"threshold\", \"best\" and any bound, and a polygon's `vertices` are by default as many as it has. A trial depends only on the seed and its number: `first_trial` and `each_trial` (one row per trial) let a study be split.",
         example: "T = stability(disk(6), bspline(6), half_width=11, snr=[100, 40], trials=3)\nT.generalized[1] > T.moments[1]",
         run: sweep,
     },

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::arguments::{FromValue, expected};
 use super::{Builtin, Call, storage};
 use crate::control::{Result, bail};
+use crate::data::Table;
 use crate::io::extension;
 use crate::lang::fault::Outcome;
 use crate::lang::interpreter::Emission;
@@ -18,6 +19,7 @@ impl FromValue for Subject {
     fn from_value(value: &Value) -> Result<Self> {
         Ok(match (value, value.origin()) {
             (_, Origin::Reconstruction(result)) => Self::Reconstruction(result.clone()),
+            (_, Origin::ModelFit(result)) => Self::ModelFit(result.clone()),
             (_, Origin::Window(window)) => Self::Window(window.clone()),
             (Value::Shape(shape), _) => Self::Shape(shape.clone()),
             (Value::Samples(samples), _) => Self::Samples(samples.0.clone()),
@@ -72,7 +74,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "save(v, path)",
-        summary: "Writes a value atomically, as .csv, .tsv, .json, .npy, .png or .tex; text goes to .txt or .algs as it is. CSV and JSON load back unchanged, exact values included. A shape or reconstruction saved as a picture is plotted.",
+        summary: "Writes a value atomically, as .csv, .tsv, .json, .npy, .png or .tex; text goes to .txt or .algs as it is. CSV and JSON load back unchanged, exact values included. A shape or reconstruction saved as a picture is plotted. A fitted circle, polygon or outline is whole in JSON, and otherwise a table of its centre, vertices or corners.",
         example: "save(matrix([[1/3, pi]]), \"row.json\")\nload(\"row.json\")",
         run: |call| {
             let (value, path): (Value, PathBuf) = (call.get("v")?, call.get("path")?);
@@ -84,7 +86,13 @@ pub const BUILTINS: &[Builtin] = &[
                 let figure = plot(&[call.get("v")?], &PlotOptions::default(), call.control())?;
                 return Ok(storage::save_figure(&figure, &path)?.into());
             }
-            Ok(storage::save(&value.to_data(), &path, call.control())?.into())
+            let data = match value.origin() {
+                Origin::ModelFit(fit) if extension(&path) != "json" => {
+                    Table::of_measurements(fit)?.into()
+                }
+                _ => value.to_data(),
+            };
+            Ok(storage::save(&data, &path, call.control())?.into())
         },
     },
     Builtin {

@@ -19,7 +19,8 @@ pub const BUILTINS: &[Builtin] = &[
         example: "print(\"area:\", area(disk(2)))",
         run: |call| {
             let text = |value: &Value| match (value, value.origin()) {
-                (Value::Table(_), _) | (_, Origin::Verification(_) | Origin::Reconstruction(_)) => {
+                (Value::Table(_), _)
+                | (_, Origin::Verification(_) | Origin::Reconstruction(_) | Origin::ModelFit(_)) => {
                     show(value, None)
                 }
                 _ => value.to_string(),

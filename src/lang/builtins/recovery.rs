@@ -3,13 +3,17 @@
 use super::arguments::{FromValue, choice};
 use super::{Builtin, Call};
 use crate::algebra::Polynomial;
-use crate::control::{Result, ensure, invalid};
-use crate::data::Data;
+use crate::control::{Result, bail, ensure, invalid};
+use crate::data::{Data, Table};
 use crate::lang::fault::Outcome;
 use crate::lang::value::{Origin, Value};
 use crate::moments::Moments;
-use crate::recover::objects::reconstruct_each;
-use crate::recover::{Recovery, Solver, from_moments, reconstruct};
+use crate::recover::models::{MODELS, complex_moments};
+use crate::recover::objects::{Fitted, reconstruct_each};
+use crate::recover::{
+    Method, ModelRecovery, Recovery, ShapeModel, Solver, from_moments, reconstruct,
+    reconstruct_model,
+};
 use crate::shape::Shape;
 
 /// A polynomial, or a shape or reconstruction that has one.
@@ -26,12 +30,94 @@ impl FromValue for Start {
     }
 }
 
+/// The value of `model`.
+struct Named(Option<ShapeModel>);
+
+impl FromValue for Named {
+    fn from_value(value: &Value) -> Result<Self> {
+        choice(value, MODELS).map(Self)
+    }
+}
+
 /// `None` for "auto".
 fn degree(call: &Call) -> Outcome<Option<usize>> {
     Ok(match call.get("degree")? {
         text @ Value::Text(_) => choice(&text, [("auto", None)])?,
         _ => Some(call.get("degree")?),
     })
+}
+
+/// The family that `model` and `vertices` name, or `None` for polynomials. `count` stands in for `vertices`.
+pub fn model(call: &Call, count: Option<usize>) -> Outcome<Option<ShapeModel>> {
+    let vertices = match call.optional("vertices")? {
+        Some(text @ Value::Text(_)) => Some(choice(&text, [("auto", None)])?),
+        Some(_) => Some(Some(call.get("vertices")?)),
+        None => None,
+    };
+    match call.optional("model")?.and_then(|Named(model)| model) {
+        Some(ShapeModel::Polygon(_)) => Ok(Some(ShapeModel::Polygon(vertices.unwrap_or(count)))),
+        other => {
+            ensure!(
+                vertices.is_none(),
+                "only model=\"polygon\" takes `vertices`"
+            );
+            Ok(other)
+        }
+    }
+}
+
+/// Fails if one of these arguments, which only polynomials have, was given.
+pub fn check_none_given(call: &Call, model: ShapeModel, names: &[&str]) -> Outcome<()> {
+    for name in names {
+        let advice = match (*name, model) {
+            ("degree", ShapeModel::Polygon(_)) => "; give a count as vertices=",
+            _ => "; leave it out",
+        };
+        ensure!(
+            call.optional::<Value>(name)?.is_none(),
+            "the model \"{model}\" has no {name}{advice}"
+        );
+    }
+    Ok(())
+}
+
+fn with_model(call: &Call, model: ShapeModel) -> Outcome<Value> {
+    check_none_given(call, model, &["degree", "solver", "weight"])?;
+    let method = call
+        .optional::<String>("method")?
+        .map(|name| name.parse())
+        .transpose()?;
+    let recovery = ModelRecovery {
+        model,
+        method: method.unwrap_or_default(),
+        start: call.optional("start")?,
+    };
+    let Value::Moments(moments) = call.get("d")? else {
+        let result = reconstruct_model(&call.get("d")?, &recovery, call.control())?;
+        return Ok(Value::of_result(Origin::ModelFit(result.into()))?);
+    };
+    recovery.check()?;
+    let ShapeModel::Polygon(count) = model else {
+        bail!(
+            "the model \"{model}\" needs samples; only a polygon or a polynomial is recovered from moments"
+        );
+    };
+    let is_plain =
+        method.is_none_or(|method| method == Method::Moments) && recovery.start.is_none();
+    ensure!(
+        is_plain,
+        "from moments there is one method, and it takes no start"
+    );
+    let found = complex_moments::reconstruct(&moments, count, call.control())?;
+    let vertices = Vec::from_iter(found.vertices().iter().map(|point| point.to_vec()));
+    Ok(Data::record([
+        ("model", model.to_string().into()),
+        ("shape", found.shape.clone().into()),
+        ("vertices", vertices.into()),
+        ("status", found.status(count, moments.kind()).into()),
+        ("moment_snr", (-20.0 * found.misfit.log10()).into()),
+    ])
+    .try_into()?)
 }
 
 fn of_moments(call: &Call, moments: &Moments, recovery: &Recovery) -> Outcome<Value> {
@@ -58,10 +144,13 @@ fn of_moments(call: &Call, moments: &Moments, recovery: &Recovery) -> Outcome<Va
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
-        signature: "reconstruct(d, degree, method=\"best\", solver=\"weighted\", weight=, start=)",
-        summary: "Recovers p <= 0 from samples; from exact or real ones, also a shape that is some cells of its curve, such as a polygon. The degree may be \"auto\". See help(\"methods\") for the methods and solvers. A picture's shape has no part outside its frame. With `start`, the fit is only refined from there. The record has `polynomial`, `shape`, `degree`, `status`, `sample_snr`, `stages`, the estimates `noise` and `boundary_error` (RMS, in sample spacings), any fitted `levels`, `background` and `blur`, the count of samples `ignored`, and, if the samples show an ellipse, its `center`, `axes` and `angle`. From moments it has the first four, and `moment_snr`.",
+        signature: "reconstruct(d, degree, method=\"best\", solver=\"weighted\", weight=, start=, model=\"polynomial\", vertices=\"auto\")",
+        summary: "Recovers p <= 0 from samples; from exact or real ones, also a shape that is some cells of its curve, such as a polygon. The degree may be \"auto\". See help(\"methods\") for the methods and solvers. A picture's shape has no part outside its frame. With `start`, the fit is only refined from there. The record has `polynomial`, `shape`, `degree`, `status`, `sample_snr`, `stages`, the estimates `noise` and `boundary_error` (RMS, in sample spacings), any fitted `levels`, `background` and `blur`, the count of samples `ignored`, and, if the samples show an ellipse, its `center`, `axes` and `angle`. `errors` has their standard errors, and that of the area. From moments it has the first four, and `moment_snr`. With model=\"circle\", \"polygon\" or \"outline\" there is no degree: see help(\"models\").",
         example: "d = noise(sample(ellipse(7, 4), bspline(3), half_width=9), 30, seed=1)\nr = reconstruct(d, \"auto\")\n[r.status, r.degree, round(r.axes)]",
         run: |call| {
+            if let Some(model) = model(call, None)? {
+                return with_model(call, model);
+            }
             let recovery = Recovery {
                 degree: degree(call)?,
                 method: call
@@ -86,12 +175,19 @@ pub const BUILTINS: &[Builtin] = &[
         },
     },
     Builtin {
-        signature: "reconstruct_each(d, degree)",
-        summary: "Finds the objects of a picture, light or dark, and fits each with its neighbours masked. The degree may be \"auto\". The table has a row for each: the `column` and `row` of its centroid in the file, its `area`, the semi-axes `major` and `minor` and the `angle` if it is an ellipse, `boundary_error`, `status` and `shape`. plot(d, table) draws the outlines over the picture.",
+        signature: "reconstruct_each(d, degree, model=\"polynomial\", vertices=\"auto\")",
+        summary: "Finds the objects of a picture, light or dark, and fits each with its neighbours masked. The degree may be \"auto\". The table has a row for each: the `column` and `row` of its centroid in the file, its `area`, the semi-axes `major` and `minor` and the `angle` if it is an ellipse, `boundary_error`, `status` and `shape`. Another model takes no degree, and adds `radius`, `vertices` or `corners`, and `errors`. plot(d, table) draws the outlines over the picture.",
         example: "s = disk(4, center=[-9, 2]) or ellipse(6, 3, center=[8, -5])\nd = noise(sample(s, gaussian(1), half_width=20), 30, seed=1)\nT = reconstruct_each(d, 2)\n[T.status, round(T.major)]",
         run: |call| {
-            let objects = reconstruct_each(&call.get("d")?, degree(call)?, call.control())?;
-            Ok(Data::Table(objects[..].into()).try_into()?)
+            let model = model(call, None)?;
+            let fitted = match model {
+                Some(model) => {
+                    check_none_given(call, model, &["degree"]).map(|()| Fitted::Model(model))?
+                }
+                None => Fitted::Polynomial(degree(call)?),
+            };
+            let objects = reconstruct_each(&call.get("d")?, fitted, call.control())?;
+            Ok(Data::Table(Table::of_objects(&objects, model)).try_into()?)
         },
     },
 ];

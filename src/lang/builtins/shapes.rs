@@ -94,6 +94,12 @@ pub const BUILTINS: &[Builtin] = &[
         },
     },
     Builtin {
+        signature: "svg_path(s)",
+        summary: "The SVG path data of a polygon or a path, for a drawing program. y stays upward, so `path` reads it back, and a program with y downward shows it upside down. Coordinates are rounded to doubles, unless they were given as path data.",
+        example: "svg_path(polygon([[0, 0], [3, 0], [0, 1/2]]))",
+        run: |call| Ok(call.get::<Shape>("s")?.svg_path()?.into()),
+    },
+    Builtin {
         signature: "curve(X, Y)",
         summary: "The inside of a closed curve that does not cross itself. X and Y are polynomials in t on [0, 1], or in cos(t) and sin(t).",
         example: "area(curve(cos(t)^3, sin(t)^3))",

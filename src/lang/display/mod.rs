@@ -1,5 +1,6 @@
 //! Values as text: the form that parses back, and the layout for a screen.
 
+mod fits;
 mod layout;
 mod reports;
 pub mod rich;

@@ -1,10 +1,8 @@
-//! Results in words: what was proved, and how far a fit can be trusted.
+//! Results in words: what was proved, and what a weight is.
 
 use super::layout::{fields, short, wrapped};
 use crate::algebra::Polynomial;
-use crate::geometry::Ellipse;
 use crate::number::Kind;
-use crate::recover::Reconstruction;
 use crate::theorem::{Rows, Verification};
 use crate::weight::Window;
 
@@ -147,91 +145,6 @@ pub fn verification(result: &Verification) -> Account {
     }
     Account {
         headline: format!("{verdict} ({standing})"),
-        entries,
-    }
-}
-
-pub fn reconstruction(result: &Reconstruction, width: Option<usize>) -> Account {
-    let brief = |value: f64| short(&value.into());
-    let stages: Vec<String> = result
-        .stages
-        .iter()
-        .map(|stage| format!("{} {} dB", stage.name, brief(stage.sample_snr)))
-        .collect();
-    let polynomial = match width.filter(|_| result.polynomial.kind() == Kind::Float) {
-        Some(_) => format!(
-            "about {}",
-            result.polynomial.map(|c| c.to_real(3).unwrap_or(c.clone()))
-        ),
-        None => result.polynomial.to_string(),
-    };
-    let mut entries = vec![("polynomial", polynomial)];
-    if result.shape.framed_polynomial() != Some(&result.polynomial) {
-        let cells = "not p <= 0, but the cells of its curve that the samples show";
-        entries.push(("shape", cells.to_owned()));
-    }
-    entries.push(("sample_snr", stages.join(", then ")));
-    entries.push((
-        "noise",
-        format!("about {} of the contrast (estimate)", brief(result.noise)),
-    ));
-    entries.extend(result.boundary_error.map(|error| {
-        (
-            "boundary_error",
-            format!("about {} sample spacings RMS (estimate)", brief(error)),
-        )
-    }));
-    entries.extend(result.levels.map(|levels| {
-        (
-            "levels",
-            format!(
-                "{} outside, {} inside (fitted)",
-                brief(levels.outside),
-                brief(levels.inside)
-            ),
-        )
-    }));
-    if let Some(degree @ 1..) = result.background.as_ref().map(|own| own.degree()) {
-        entries.push(("background", format!("uneven, of degree {degree} (fitted)")));
-    }
-    if result.ignored > 0 {
-        entries.push(("ignored", format!("{} of the samples", result.ignored)));
-    }
-    entries.extend(result.blur.map(|blur| {
-        (
-            "blur",
-            format!("Gaussian, sigma {} sample spacings (fitted)", brief(blur)),
-        )
-    }));
-    if let Some(Ellipse {
-        center: [x, y],
-        axes: [longer, shorter],
-        angle,
-    }) = result.ellipse
-    {
-        let step = result.samples.step().to_f64();
-        let length = |value: f64| format!("{value:.0$}", (4.0 - step.log10()).max(0.0) as usize);
-        let pixel = result
-            .samples
-            .to_pixels(&[x.into(), y.into()])
-            .ok()
-            .filter(|_| result.samples.half_width().is_none());
-        let in_file = pixel.map_or(String::new(), |[column, row]| {
-            format!(
-                ", at pixel column {:.4}, row {:.4}",
-                column.to_f64(),
-                row.to_f64()
-            )
-        });
-        entries.push(("center", format!("[{}, {}]{in_file}", length(x), length(y))));
-        entries.push((
-            "axes",
-            format!("[{}, {}] (semi-axes)", length(longer), length(shorter)),
-        ));
-        entries.push(("angle", format!("{angle:.2} degrees")));
-    }
-    Account {
-        headline: format!("degree {}, status {}", result.degree, result.status),
         entries,
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Each is `None` where plain text is as good. A user's text is never put into LaTeX, and is escaped in HTML.
 
+use super::fits;
 use super::layout::{GAP, abridged};
 use super::reports::{self, Account};
 use super::screen::{cell, shown_rows};
@@ -68,9 +69,8 @@ fn is_mathematics(value: &Value) -> bool {
 pub fn html(value: &Value) -> Option<String> {
     let body = match (value, value.origin()) {
         (_, Origin::Verification(result)) => account(&reports::verification(result)),
-        (_, Origin::Reconstruction(result)) => {
-            account(&reports::reconstruction(result, Some(WIDTH)))
-        }
+        (_, Origin::Reconstruction(result)) => account(&fits::reconstruction(result, Some(WIDTH))),
+        (_, Origin::ModelFit(result)) => account(&fits::model_fit(result, Some(WIDTH))),
         (Value::Table(own), _) if !own.0.columns().is_empty() => table(&own.0),
         _ => return None,
     };

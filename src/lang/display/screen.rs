@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::layout::{GAP, abridged, fields, fitted};
-use super::{reports, settings, source};
+use super::{fits, reports, settings, source};
 use crate::control::Control;
 use crate::data::{Data, Table, printable};
 use crate::lang::help;
@@ -19,9 +19,8 @@ pub fn show(value: &Value, width: Option<usize>) -> String {
     let width = width.map(|width| width.max(30));
     let text = match (value, value.origin()) {
         (_, Origin::Verification(result)) => reports::verification(result).into_text(width),
-        (_, Origin::Reconstruction(result)) => {
-            reports::reconstruction(result, width).into_text(width)
-        }
+        (_, Origin::Reconstruction(result)) => fits::reconstruction(result, width).into_text(width),
+        (_, Origin::ModelFit(result)) => fits::model_fit(result, width).into_text(width),
         (_, Origin::Window(window)) => reports::window(window),
         (Value::Builtin(builtin), _) if builtin.name() == "help" => help::overview(),
         (Value::Builtin(builtin), _) => help::entry(builtin),

@@ -3,8 +3,12 @@
 //! Parameters are in the problem's coordinates, so they carry over to a binned or cropped problem.
 //! A family's starts are in its own folder too, behind the trait `search::Searchable`.
 
+pub mod circle;
 mod green;
+mod half_level;
+pub mod outline;
 pub mod polynomial;
+mod tracer;
 
 use std::collections::BTreeMap;
 
@@ -16,6 +20,9 @@ use crate::sampling::cover::Accuracy;
 
 /// One member of a family of shapes.
 pub trait Family: Clone {
+    /// What a status says that an outline strays from.
+    const DESCRIPTION: &str;
+
     /// The length of a step.
     fn parameter_count(&self) -> usize;
 
@@ -30,6 +37,11 @@ pub trait Family: Clone {
 
     /// `None` if the step leaves the family.
     fn moved(&self, step: &[f64]) -> Option<Self>;
+
+    /// Whether it stands for curves that it only comes near, so that it cannot fit even clean samples exactly.
+    fn is_approximate(&self) -> bool {
+        false
+    }
 }
 
 /// A shape as the samples see it.
@@ -48,6 +60,8 @@ pub struct EdgeNode {
     pub normal: [f64; 2],
     /// The length of edge that it stands for, in sample spacings.
     pub length: f64,
+    /// On an edge that is made of parametric curves, which one it is on and its parameter there.
+    pub place: (usize, f64),
 }
 
 impl Drawing {

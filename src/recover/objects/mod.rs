@@ -6,6 +6,8 @@ mod ground;
 mod outlines;
 mod regions;
 
+use std::f64::consts::PI;
+
 use rayon::prelude::*;
 
 use super::basis::monomials;
@@ -14,10 +16,13 @@ use super::course::Course;
 use super::estimate::Observation;
 use super::family::polynomial::ellipse;
 use super::fit::Fit;
+use super::models::{self, ModelFit, ModelRecovery, ShapeModel};
 use super::problem::EDGE_SPREADS;
 use super::residual::quantile;
+use super::standard_errors::StandardErrors;
 use super::{Problem, Reconstruction, Recovery, Status, conclude, of_observation};
 use crate::algebra::Grid;
+use crate::algebra::roots::float::Complex64;
 use crate::control::{Control, Result};
 use crate::geometry::Ellipse;
 use crate::moments::moments;
@@ -39,42 +44,61 @@ pub struct Object {
     pub status: Status,
     /// In the plane of the whole picture.
     pub shape: Shape,
+    /// A polygon's vertices or an outline's corners, in that plane too.
+    pub corners: Option<Vec<[f64; 2]>>,
+    pub errors: Option<StandardErrors>,
 }
 
-/// From the top of the picture down. With no degree, each object gets its own.
+/// What is fitted to each object.
+#[derive(Clone, Copy)]
+pub enum Fitted {
+    /// With no degree, each object gets its own.
+    Polynomial(Option<usize>),
+    Model(ShapeModel),
+}
+
+/// From the top of the picture down.
 pub fn reconstruct_each(
     samples: &Samples,
-    degree: Option<usize>,
+    fitted: Fitted,
     control: &Control,
 ) -> Result<Vec<Object>> {
-    let recovery = Recovery {
-        degree,
-        ..Recovery::default()
+    // Any other curve can have a neck of its own.
+    let splits_at_necks = match fitted {
+        Fitted::Polynomial(degree) => {
+            Recovery {
+                degree,
+                ..Recovery::default()
+            }
+            .check()?;
+            degree.is_none_or(|degree| degree <= 2)
+        }
+        Fitted::Model(model) => {
+            ModelRecovery::new(model).check()?;
+            model == ShapeModel::Circle
+        }
     };
-    recovery.check()?;
     // The samples must be such as a fit can take, even if no object is found.
     Problem::centred(samples)?;
-    // A curve of higher degree can have a neck of its own.
-    let outlines = Outlines::of(samples, degree.is_none_or(|degree| degree <= 2), control)?;
+    let outlines = Outlines::of(samples, splits_at_necks, control)?;
     if outlines.blobs.is_empty() {
         control.warn("no object stands out from the ground of this picture");
     }
 
     let (samples, count) = (&samples.to_float(), outlines.blobs.len());
     let task = control.task("objects", count);
-    let fitted = |index: usize| {
-        let object = fit(samples, &outlines, index, &recovery, &control.quiet())?;
+    let object = |index: usize| {
+        let object = fit(samples, &outlines, index, fitted, &control.quiet())?;
         task.advance().map(|()| object)
     };
     let indices = (0..count).into_par_iter().with_max_len(1);
-    indices.map(fitted).collect()
+    indices.map(object).collect()
 }
 
 /// Points a poor fit of a picture with several objects to `reconstruct_each`.
-pub(super) fn add_hint(result: &mut Reconstruction, control: &Control) -> Result<()> {
-    if let Status::PoorFit(why) | Status::NotUnique(why) = &mut result.status
-        && result.levels.is_some()
-        && let count @ 2.. = Outlines::of(&result.samples, false, control)?.blobs.len()
+pub(super) fn add_hint(status: &mut Status, samples: &Samples, control: &Control) -> Result<()> {
+    if let Status::PoorFit(why) | Status::NotUnique(why) = status
+        && let count @ 2.. = Outlines::of(samples, false, control)?.blobs.len()
     {
         let advice = "which reconstruct_each or --each fits one by one";
         *why += &format!("; the picture seems to hold {count} objects, {advice}");
@@ -86,7 +110,7 @@ fn fit(
     samples: &Samples,
     outlines: &Outlines,
     index: usize,
-    recovery: &Recovery,
+    fitted: Fitted,
     control: &Control,
 ) -> Result<Object> {
     let (blob, owners) = (&outlines.blobs[index], &outlines.owners);
@@ -98,37 +122,119 @@ fn fit(
     };
     let crop = cropped(samples, &patch, &is_masked)?;
     let seen = Observation::of(&crop)?;
-    let (centroid, moments) = pixel_moments(blob, &patch, &seen.problem);
-
-    // A conic seldom needs the search.
-    let mut quick = None;
-    if recovery.degree == Some(2) && patch.rows.len().min(patch.columns.len()) > 2 {
-        let start = ellipse::with_moments(centroid, moments);
-        let camera = seen.camera.with_blur(&seen.problem, |_| blob.blur);
-        let end = seen.refined(Fit::new(&seen.problem, start, camera), control)?;
-        quick = Some(conclude(&crop, recovery, Course::fitted(Vec::new(), end))?);
-    }
-    let result = match quick {
-        Some(quick) if quick.status == Status::Ok || touches.is_some() => quick,
-        _ => {
-            let searched = of_observation(&crop, &seen, recovery, control)?;
-            let better = quick.filter(|quick| quick.sample_snr > searched.sample_snr);
-            better.unwrap_or(searched)
+    let spread = pixel_moments(blob, &patch, &seen.problem);
+    let (mut object, centre) = match fitted {
+        Fitted::Polynomial(degree) => {
+            let result = polynomial_in(
+                &crop,
+                &seen,
+                degree,
+                (blob, spread),
+                touches.is_some(),
+                control,
+            )?;
+            of_polynomial(result, control)?
         }
+        Fitted::Model(model) => of_model(models::of_observation(
+            &crop,
+            &seen,
+            &ModelRecovery::new(model),
+            control,
+        )?),
     };
 
     // An object that no shape was fitted to has the centroid of its pixels.
+    let of_pixels = seen
+        .problem
+        .to_plane(Complex64::new(spread.0[0], spread.0[1]));
+    let centre = centre.unwrap_or([of_pixels.re, of_pixels.im]);
+    object.pixel = crop
+        .to_pixels(&centre.map(Number::from))?
+        .map(|at| at.to_f64());
+    object.status = touches.map_or(object.status, |what| Status::Touches(what.into()));
+    in_whole(object, samples, &patch, control)
+}
+
+fn polynomial_in(
+    crop: &Samples,
+    seen: &Observation,
+    degree: Option<usize>,
+    (blob, (centroid, moments)): (&Blob, ([f64; 2], [f64; 3])),
+    touches: bool,
+    control: &Control,
+) -> Result<Reconstruction> {
+    let recovery = &Recovery {
+        degree,
+        ..Recovery::default()
+    };
+    // A conic seldom needs the search.
+    let mut quick = None;
+    if degree == Some(2) && crop.size().iter().all(|&count| count > 2) {
+        let start = ellipse::with_moments(centroid, moments);
+        let camera = seen.camera.with_blur(&seen.problem, |_| blob.blur);
+        let end = seen.refined(Fit::new(&seen.problem, start, camera), control)?;
+        quick = Some(conclude(crop, recovery, Course::fitted(Vec::new(), end))?);
+    }
+    Ok(match quick {
+        Some(quick) if quick.status == Status::Ok || touches => quick,
+        _ => {
+            let searched = of_observation(crop, seen, recovery, control)?;
+            let better = quick.filter(|quick| quick.sample_snr > searched.sample_snr);
+            better.unwrap_or(searched)
+        }
+    })
+}
+
+/// An object in the plane of its crop, and its centroid there.
+type Placed = (Object, Option<[f64; 2]>);
+
+fn of_polynomial(result: Reconstruction, control: &Control) -> Result<Placed> {
     let (area, centre) = measured(&result, control)?.unzip();
-    let centre = centre.unwrap_or(centroid.map(|at| at * seen.problem.scale * seen.problem.step));
-    let pixel = crop.to_pixels(&centre.map(Number::from))?;
-    Ok(Object {
-        pixel: pixel.map(|at| at.to_f64()),
+    // Far from the origin, doubles cannot hold a small curve of higher degree than a conic, so its numbers
+    // become the fractions that they are.
+    let shape = match result.ellipse {
+        Some(_) => result.shape,
+        None => result.shape.with_numbers(&Number::float_made_exact),
+    };
+    let object = Object {
+        pixel: [0.0; 2],
         area,
         ellipse: result.ellipse,
         boundary_error: result.boundary_error,
-        shape: in_whole(&result, samples, &patch, control)?,
-        status: touches.map_or(result.status, |what| Status::Touches(what.into())),
-    })
+        status: result.status,
+        shape,
+        corners: None,
+        errors: result.errors,
+    };
+    Ok((object, centre))
+}
+
+/// A circle has the figures of the whole disk, as an ellipse does.
+fn of_model(result: ModelFit) -> Placed {
+    let circle = result.center.zip(result.radius);
+    let vertices = (result.vertices).map(|all| {
+        all.iter()
+            .map(|point| point.each_ref().map(Number::to_f64))
+            .collect()
+    });
+    let object = Object {
+        pixel: [0.0; 2],
+        area: result
+            .radius
+            .map(|radius| PI * radius * radius)
+            .or(result.centroid.map(|_| result.area.to_f64())),
+        ellipse: circle.map(|(center, radius)| Ellipse {
+            center,
+            axes: [radius; 2],
+            angle: 0.0,
+        }),
+        boundary_error: result.boundary_error,
+        status: result.status,
+        shape: result.shape,
+        corners: vertices.or(result.corners),
+        errors: result.errors,
+    };
+    (object, result.center.or(result.centroid))
 }
 
 /// The centroid of an object's pixels, and their second moments about it, in the coordinates of its crop.
@@ -177,7 +283,7 @@ fn neighbours(outlines: &Outlines, index: usize, patch: &Patch) -> (Grid<bool>, 
 fn measured(result: &Reconstruction, control: &Control) -> Result<Option<(f64, [f64; 2])>> {
     let is_inner = result.polynomial.coefficient(2, 0).is_positive();
     if let Some(Ellipse { center, axes, .. }) = result.ellipse.filter(|_| is_inner) {
-        return Ok(Some((std::f64::consts::PI * axes[0] * axes[1], center)));
+        return Ok(Some((PI * axes[0] * axes[1], center)));
     }
     let found = within_limits(moments(&result.shape, 1, None, None, control))?;
     let moment = |i, j| Some(found.as_ref()?.known(i, j)?.to_f64());
@@ -185,21 +291,20 @@ fn measured(result: &Reconstruction, control: &Control) -> Result<Option<(f64, [
     Ok(area.and_then(|area| Some((area, [moment(1, 0)? / area, moment(0, 1)? / area]))))
 }
 
-/// From the plane of a crop to that of the picture. Far from the origin, doubles cannot hold a small curve of
-/// higher degree than a conic, so its numbers become the fractions that they are.
+/// From the plane of a crop to that of the picture.
 fn in_whole(
-    result: &Reconstruction,
+    mut object: Object,
     whole: &Samples,
     patch: &Patch,
     control: &Control,
-) -> Result<Shape> {
+) -> Result<Object> {
     let ([rows, columns], step) = (whole.size(), whole.step().float_made_exact());
     let offset = [(&patch.columns, columns), (&patch.rows, rows)].map(|(range, count)| {
         &step * &Number::fraction((range.start + range.end) as i64 - count as i64, 2)
     });
-    let shape = match result.ellipse {
-        Some(_) => &result.shape,
-        None => &result.shape.with_numbers(&Number::float_made_exact),
-    };
-    shape.moved(&Affine::translation(offset), control)
+    for corner in object.corners.iter_mut().flatten() {
+        *corner = [0, 1].map(|axis| corner[axis] + offset[axis].to_f64());
+    }
+    object.shape = object.shape.moved(&Affine::translation(offset), control)?;
+    Ok(object)
 }

@@ -100,6 +100,7 @@ pub fn of<F: Family>(mended: &Mended<F>) -> Option<Uncertainty> {
     }
     // The problem's spacing may be a bin of the picture's.
     uncertainty.boundary_error = variance.sqrt() * problem.bin;
+    uncertainty.widening = (variance.sqrt() / scatter).max(1.0);
     Some(uncertainty)
 }
 

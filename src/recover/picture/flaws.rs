@@ -36,6 +36,17 @@ pub struct Mended<'a, F> {
     pub alternatives: Alternatives,
 }
 
+impl<'a, F: Family> Mended<'a, F> {
+    /// For a fit whose flaws are already allowed for.
+    pub fn as_it_is(problem: Problem<'a>, fit: Fit<F>) -> Self {
+        Self {
+            alternatives: Alternatives::at(&problem, &fit),
+            problem,
+            fit,
+        }
+    }
+}
+
 /// From a fit to `raw` without the samples that are so far held to be bad.
 pub fn mended<'a, F: Family>(
     raw: &Problem<'a>,

@@ -6,6 +6,7 @@ use nalgebra::DVector;
 
 use super::Problem;
 use crate::algebra::matrix::float::to_nalgebra;
+use crate::algebra::roots::float::Complex64;
 use crate::algebra::{Polynomial, graded, shift_matrix};
 use crate::control::{Control, Result, ensure};
 use crate::number::{Number, Ring};
@@ -17,6 +18,31 @@ impl Problem<'_> {
         let middle = self.counts().map(|count| 0.5 * (count - 1) as f64);
         let origin = [0, 1].map(|axis| (self.origin[axis] - middle[axis]) * self.step);
         (origin, self.scale * self.step)
+    }
+
+    /// A point in the image plane.
+    pub fn to_plane(&self, point: Complex64) -> Complex64 {
+        let ([x0, y0], unit) = self.placement();
+        point * unit + Complex64::new(x0, y0)
+    }
+
+    /// A point of the image plane, in the solver's coordinates.
+    pub fn of_plane(&self, point: Complex64) -> Complex64 {
+        let ([x0, y0], unit) = self.placement();
+        (point - Complex64::new(x0, y0)) / unit
+    }
+
+    /// The least and the greatest x and y of the plane, or else of the samples' pixels.
+    pub fn frame(&self) -> [[f64; 2]; 2] {
+        [0, 1].map(|axis| {
+            let pixels = [0.0, self.counts()[axis] as f64].map(|end| end - 0.5 - self.origin[axis]);
+            let ends = if self.bounds[axis][0].is_finite() {
+                self.bounds[axis]
+            } else {
+                pixels
+            };
+            ends.map(|end| end / self.scale)
+        })
     }
 
     /// In the image plane, with the largest coefficient in the solver's coordinates at 1.

@@ -117,9 +117,35 @@ impl<'a> Problem<'a> {
     }
 
     /// Other values on the same grid, in the same coordinates.
-    fn with_values(&self, values: Grid<f64>) -> Self {
+    pub fn with_values(&self, values: Grid<f64>) -> Self {
         let values = Cow::Owned(values);
         Self { values, ..*self }
+    }
+
+    /// Only some columns and rows, in the same coordinates.
+    pub fn part(&self, [columns, rows]: [Range<usize>; 2]) -> Self {
+        let value = |row, column| self.values[(rows.start + row, columns.start + column)];
+        let mut part = self.with_values(Grid::from_fn(rows.len(), columns.len(), value));
+        part.origin[0] -= columns.start as f64;
+        part.origin[1] -= rows.start as f64;
+        part
+    }
+
+    /// The columns and rows that see a rectangle through a blur, or else the nearest ones.
+    pub fn seeing(&self, extent: [[f64; 2]; 2], blur: f64) -> [Range<usize>; 2] {
+        let reach = match self.blur {
+            Blur::Table(table) => {
+                (table.mean - table.start).max(table.start + table.taps as f64 - table.mean)
+            }
+            Blur::Gaussian(_) | Blur::Unknown => EDGE_SPREADS * blur,
+        };
+        [0, 1].map(|axis| {
+            let index = |at: f64| at * self.scale + self.origin[axis] - self.mass_and_mean().1;
+            let ([low, high], last) = (extent[axis].map(index), self.counts()[axis] - 1);
+            let [first, last] =
+                [(low - reach).ceil(), high + reach].map(|at| (at as usize).min(last));
+            first.min(last)..last + 1
+        })
     }
 
     /// With more samples left out, by their places in the grid's entries.
@@ -157,6 +183,11 @@ impl<'a> Problem<'a> {
             Blur::Gaussian(sigma) => sigma,
             Blur::Unknown => FIRST_BLUR,
         }
+    }
+
+    /// The same, but no less than a square pixel's: a kernel with negative lobes may have no variance at all.
+    pub fn edge_spread(&self) -> f64 {
+        self.spread().max(12f64.sqrt().recip())
     }
 
     /// The kernel's integral along one axis, and its centre of mass.

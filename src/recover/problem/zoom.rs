@@ -51,13 +51,7 @@ impl Problem<'_> {
             let ends = [-reach, reach + 1.0].map(|end| (self.origin[axis] + end).max(0.0) as usize);
             ends[0]..ends[1].min(self.counts()[axis])
         });
-        let value = |row, column| self.values[(rows.start + row, columns.start + column)];
-        ([columns.len(), rows.len()] != self.counts()).then(|| {
-            let mut part = self.with_values(Grid::from_fn(rows.len(), columns.len(), value));
-            part.origin[0] -= columns.start as f64;
-            part.origin[1] -= rows.start as f64;
-            part
-        })
+        ([columns.len(), rows.len()] != self.counts()).then(|| self.part([columns, rows]))
     }
 
     /// The samples of the shape, or of its holes if it surrounds the picture. The fall at the scene's

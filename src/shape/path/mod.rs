@@ -63,6 +63,13 @@ impl Path {
         })
     }
 
+    /// Whether its points are still where the data puts them.
+    pub fn is_as_written(&self) -> bool {
+        let identity = Affine::identity();
+        let mut entries = self.placement.numbers().zip(identity.numbers());
+        entries.all(|(entry, plain)| entry.is_rational() && entry.is_same(plain))
+    }
+
     pub fn moved(&self, map: &Affine) -> Self {
         let exact = map.map(Number::float_made_exact);
         self.with_segments(map.after(&self.placement), |segment| segment.moved(&exact))
@@ -72,9 +79,7 @@ impl Path {
 impl fmt::Display for Path {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "path(\"{}\"", self.data)?;
-        let identity = Affine::identity();
-        let mut entries = self.placement.numbers().zip(identity.numbers());
-        if !entries.all(|(entry, plain)| entry.is_rational() && entry.is_same(plain)) {
+        if !self.is_as_written() {
             let [[a, b, e], [c, d, f]] = &self.placement.0;
             write!(out, ", transform=[[{a}, {b}, {e}], [{c}, {d}, {f}]]")?;
         }

@@ -40,6 +40,12 @@ impl Segment {
         self.inner.is_empty()
     }
 
+    /// The control points, unless it is an arc with weights.
+    pub fn bezier_points(&self) -> Option<Vec<Point>> {
+        let unweighted = |[x, y, weight]: Weighted| weight.is_same(&1.into()).then_some([x, y]);
+        self.controls().into_iter().map(unweighted).collect()
+    }
+
     pub fn numbers(&self) -> impl Iterator<Item = &Number> {
         self.ends
             .iter()

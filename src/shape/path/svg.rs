@@ -104,7 +104,6 @@ struct Pen {
     /// The control points of the last command, which S and T mirror.
     controls: Vec<Point>,
     segment_count: usize,
-    curve_count: usize,
 }
 
 impl Default for Pen {
@@ -116,7 +115,6 @@ impl Default for Pen {
             at: [0.into(), 0.into()],
             controls: Vec::new(),
             segment_count: 0,
-            curve_count: 0,
         }
     }
 }
@@ -188,9 +186,7 @@ impl Pen {
 
     fn add(&mut self, segment: Segment) -> Result<()> {
         self.segment_count += 1;
-        self.curve_count += usize::from(!segment.is_line());
         limits::VERTICES.check(self.segment_count)?;
-        limits::PATH_CURVES.check(self.curve_count)?;
         self.at = segment.ends[1].clone();
         self.open.push(segment);
         Ok(())

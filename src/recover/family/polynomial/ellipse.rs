@@ -48,6 +48,7 @@ pub fn nodes(conic: &Implicit, problem: &Problem, table: &KernelTable) -> Option
             point: (centre + axes * Vector2::new(cos, sin)).into(),
             normal: [tangent.y / length, -tangent.x / length],
             length,
+            place: (0, 0.0),
         }
     };
     Some((0..count).map(node).collect())
@@ -75,4 +76,37 @@ pub fn is_certain(conic: &Implicit, uncertainty: &Uncertainty) -> bool {
     // A linear method stops short of least squares, which would move the discriminant by this much.
     let bias = uncertainty.step.dot(&gradient).abs();
     discriminant > bias + SURE_DEVIATIONS * uncertainty.deviation_of(&gradient)
+}
+
+/// The centre's x and y, the longer and the shorter semi-axis, and the angle of the longer, for an ellipse.
+fn measurements(coefficients: &DVector<f64>) -> [f64; 5] {
+    let [constant, x, y, xx, xy, yy] =
+        std::array::from_fn(|at| coefficients[at] * coefficients[3].signum());
+    let discriminant = 4.0 * xx * yy - xy * xy;
+    let [across, up] = [xy * y - 2.0 * yy * x, xy * x - 2.0 * xx * y].map(|at| at / discriminant);
+    let depth = -(constant + 0.5 * (x * across + y * up));
+    let [longer, shorter] =
+        [-1.0, 1.0].map(|sign| (2.0 * depth / (xx + yy + sign * (xx - yy).hypot(xy))).sqrt());
+    [across, up, longer, shorter, 0.5 * (-xy).atan2(yy - xx)]
+}
+
+/// The gradients of those in the coefficients, by differences on one side: a circle's axes have a kink.
+pub fn gradients(conic: &Implicit) -> [DVector<f64>; 5] {
+    let (step, here) = (f64::EPSILON.sqrt(), measurements(&conic.coefficients));
+    let mut gradients = [(); 5].map(|()| DVector::zeros(6));
+    for column in 0..6 {
+        let mut moved = conic.coefficients.clone();
+        moved[column] += step;
+        for (at, there) in measurements(&moved).into_iter().enumerate() {
+            // An angle is known only up to half a turn.
+            let change = if at < 4 {
+                there - here[at]
+            } else {
+                (there - here[at]).tan()
+            };
+            gradients[at][column] = change / step;
+        }
+    }
+    // A multiple of p is the same ellipse, though the differences do not quite say so.
+    gradients.map(|gradient| &gradient - &conic.coefficients * gradient.dot(&conic.coefficients))
 }

@@ -88,6 +88,7 @@ impl Implicit {
                 point,
                 normal,
                 length,
+                place: (0, 0.0),
             }
         });
         nodes.filter(|node| node.normal[0].is_finite()).collect()
@@ -95,6 +96,8 @@ impl Implicit {
 }
 
 impl Family for Implicit {
+    const DESCRIPTION: &str = "a curve of this degree";
+
     fn parameter_count(&self) -> usize {
         self.coefficients.len()
     }

@@ -25,7 +25,10 @@ use crate::recover::search::Searchable;
 const HIGHEST_AUTOMATIC: usize = 8;
 
 impl Searchable for Implicit {
-    /// The size is the degree. With none, degrees are tried from the lowest up, until the best fit has
+    /// The degree.
+    type Size = Option<usize>;
+
+    /// With no degree given, they are tried from the lowest up, until the best fit has
     /// withstood two more: p times a positive quadratic has the same shape as p.
     fn search(
         problem: &Problem,
@@ -55,6 +58,14 @@ impl Searchable for Implicit {
             best.yield_to(higher, problem);
         }
         Ok(best)
+    }
+
+    fn has_few_minima(degree: Option<usize>) -> bool {
+        degree.is_some_and(|degree| degree <= 2)
+    }
+
+    fn is_chosen(degree: Option<usize>) -> bool {
+        degree.is_none()
     }
 
     fn simpler(problem: &Problem, fit: &Fit<Self>) -> Vec<Self> {
