@@ -1,8 +1,10 @@
 //! Polynomials, their roots, matrices and Gauss rules, for each kind of number.
 
+pub mod common_zeros;
 pub mod elimination;
 pub mod factors;
 mod field;
+pub mod formula_factors;
 pub mod gauss;
 mod grid;
 mod layered;

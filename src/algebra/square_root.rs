@@ -82,6 +82,9 @@ fn exact_root(square: &Number, control: &Control) -> Option<Number> {
 impl Number {
     /// As `sqrt`, but also exact for sums such as (1 + pi)^2 and 5 + 2 sqrt(6).
     pub(crate) fn sqrt_of_sum(&self, control: &Control) -> Result<Self> {
+        if self.is_formula() {
+            return self.sqrt(control);
+        }
         match exact_root(self, control) {
             Some(root) => Ok(root.abs()),
             None => control.check().and_then(|()| self.sqrt(control)),

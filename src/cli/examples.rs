@@ -10,6 +10,7 @@ examples!(
     "tour",
     "gallery",
     "counterexamples",
+    "quadrilaterals",
     "rounding",
     "why",
     "signed",

@@ -52,6 +52,13 @@ limits! {
     // Two primes of 20 digits would take hours.
     FACTORED_DIGITS: "digits of an integer to factor, past its small primes" = 30;
     POLYNOMIAL_DETERMINANT: "rows of a determinant of polynomials" = 64;
+    SYMBOLS: "symbols in one value" = 12;
+    FACTORED_SYMBOLS: "symbols and indeterminates in a formula to factor" = 6;
+    FORMULA_DEGREE: "degree of a formula" = 1_000;
+    FORMULA_TERMS: "terms of a formula" = 100_000;
+    // A product takes seconds at this size.
+    FORMULA_PRODUCTS: "pairs of terms in a product of formulas" = 10_000_000;
+    FAMILY_TERMS: "terms that the moments of a shape with symbols may have" = 20_000_000;
     SHAPE_DEGREE: "shape degree" = 16;
     SHAPE_PARTS: "parts of a combined shape" = 200;
     SHAPE_DIGITS: "digits of a shape's coefficient" = 2_000;

@@ -4,6 +4,7 @@ use super::latex_symbols::{is_plain_latin, symbol};
 use super::{Data, Table};
 use crate::algebra::Polynomial;
 use crate::kernel::piecewise::Piecewise;
+use crate::number::formula::{Notation, Symbol};
 use crate::number::surd::Term;
 use crate::number::{Kind, Number};
 
@@ -79,7 +80,43 @@ fn term(
     }
 }
 
+/// A Greek letter by its name, and any other name in italics.
+fn name(symbol: Symbol) -> String {
+    const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega";
+    let (stem, index) = symbol.name().split_at(
+        symbol
+            .name()
+            .trim_end_matches(|c: char| c.is_ascii_digit())
+            .len(),
+    );
+    let stem = stem
+        .strip_suffix('_')
+        .filter(|_| !index.is_empty())
+        .unwrap_or(stem);
+    let stem = match stem {
+        _ if GREEK.split(' ').any(|letter| letter == stem) => format!("\\{stem}"),
+        _ if stem.len() == 1 => stem.to_owned(),
+        _ => format!("\\textit{{{}}}", escaped(stem)),
+    };
+    if index.is_empty() {
+        stem
+    } else {
+        format!("{stem}_{{{index}}}")
+    }
+}
+
+const NOTATION: Notation = Notation {
+    number,
+    power: |symbol, exponent| power(&name(symbol), exponent).unwrap_or_default(),
+    times: " ",
+    brackets: ["\\left(", "\\right)"],
+    fraction: |above, below| format!("\\frac{{{}}}{{{}}}", above.bare, below.bare),
+};
+
 fn number(number: &Number) -> String {
+    if let Some(formula) = number.as_formula() {
+        return formula.written(&NOTATION);
+    }
     if let Some(surd) = number.to_surd() {
         return signed_sum(surd.terms.iter().map(term));
     }
@@ -122,7 +159,7 @@ fn polynomial(polynomial: &Polynomial) -> String {
     )
 }
 
-fn cases(spline: &Piecewise) -> String {
+fn cases(spline: Piecewise<Number>) -> String {
     let case = |(piece, ends): (&Polynomial, &[Number])| {
         format!(
             "{} & {} < x < {} \\\\\n",
@@ -131,7 +168,7 @@ fn cases(spline: &Piecewise) -> String {
             number(&ends[1])
         )
     };
-    let (pieces, knots) = (spline.pieces_in_x(), spline.knots_as_numbers());
+    let (pieces, knots) = (spline.pieces_in_x(), &spline.knots);
     let body: String = pieces.iter().zip(knots.windows(2)).map(case).collect();
     let [first, last] = [0, pieces.len()].map(|at| number(&knots[at]));
     format!("\\begin{{cases}}\n{body}0 & x < {first} \\text{{ or }} x > {last}\n\\end{{cases}}")
@@ -194,7 +231,7 @@ pub fn formula(data: &Data) -> String {
         Data::Number(own) => number(own),
         Data::Polynomial(own) => polynomial(own),
         Data::Kernel(kernel) => kernel
-            .spline()
+            .in_numbers()
             .map_or_else(|| text(&kernel.to_string()), cases),
         Data::Shape(shape) => shape.polynomial().map_or_else(
             || text(&shape.to_string()),

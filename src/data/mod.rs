@@ -140,6 +140,42 @@ impl Data {
         }
     }
 
+    /// Adds every number that could be a formula, or meet one.
+    pub(crate) fn gather_numbers(&self, all: &mut Vec<Number>) {
+        match self {
+            Self::Number(number) => all.push(number.clone()),
+            Self::Polynomial(polynomial) => all.extend(polynomial.numbers().cloned()),
+            Self::Matrix(matrix) => all.extend_from_slice(matrix.grid().entries()),
+            Self::Kernel(kernel) => all.extend(
+                kernel
+                    .family()
+                    .into_iter()
+                    .flat_map(|family| family.numbers().cloned()),
+            ),
+            Self::Shape(shape) => all.extend(shape.numbers().into_iter().cloned()),
+            Self::List(items) => items.iter().for_each(|item| item.gather_numbers(all)),
+            Self::Record(fields) => fields
+                .iter()
+                .for_each(|(_, field)| field.gather_numbers(all)),
+            Self::Table(table) => table
+                .rows
+                .iter()
+                .flatten()
+                .for_each(|cell| cell.gather_numbers(all)),
+            Self::Nothing | Self::Bool(_) | Self::Text(_) | Self::Samples(_) => {}
+        }
+    }
+
+    /// Those of its numbers that have symbols.
+    pub(crate) fn formulas(&self) -> Vec<Number> {
+        let mut all = Vec::new();
+        if crate::number::formula::Symbol::any_exists() {
+            self.gather_numbers(&mut all);
+        }
+        all.retain(Number::is_formula);
+        all
+    }
+
     /// The numbers of a flat list.
     pub(crate) fn numbers(&self) -> Option<Vec<Number>> {
         let Self::List(items) = self else { return None };

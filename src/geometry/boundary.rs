@@ -337,6 +337,9 @@ impl Shape {
     /// If the degree of the boundary is past the limit, or a curve's data has too few digits to
     /// find its equation.
     pub fn boundary(&self, control: &Control) -> Result<Polynomial> {
+        if self.has_symbols() {
+            return super::family::boundary(&super::family::parts(self, control)?, control);
+        }
         self.exactly_or_enclosed(control.digits(), |shape| {
             Boundary::of(&Views::new(shape), control)?.polynomial(shape.kind(), control)
         })

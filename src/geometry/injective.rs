@@ -5,7 +5,7 @@
 
 use rug::Rational;
 
-use crate::algebra::{RealRoot, SurdBivariate, Univariate};
+use crate::algebra::{RealRoot, SurdBivariate, SurdPolynomial, Univariate};
 use crate::control::{Control, Result};
 use crate::number::real::{Real, bits_for, magnitude};
 use crate::number::{Number, Ring};
@@ -51,6 +51,31 @@ pub fn is_surely_injective(path: &Loop, control: &Control) -> Result<bool> {
     let differ = |a: &Point, b: &Point| (0..2).any(|axis| !(&a[axis] - &b[axis]).may_be_zero());
     let is_new = |(index, a): (usize, &Point)| points[..index].iter().all(|b| differ(a, b));
     Ok(points.iter().enumerate().all(is_new))
+}
+
+/// Whether a loop with exact data comes to a halt, or closes by turning straight back.
+pub fn has_cusp(path: &Loop, control: &Control) -> Result<bool> {
+    for RationalArc { x, y, w } in path.arcs() {
+        let [u, v] = [x, y].map(|own| {
+            own.derivative()
+                .times(&w)
+                .minus(&own.times(&w.derivative()))
+        });
+        let speed = SurdPolynomial::from_numbers(&u.times(&u).plus(&v.times(&v)));
+        for mut root in RealRoot::all(speed.square_free(control)?, control)? {
+            let mut against =
+                |end: i32| root.separate(&mut RealRoot::rational(Rational::from(end)), control);
+            if against(-1)?.is_ge() && against(1)?.is_le() {
+                return Ok(true);
+            }
+        }
+        let [[a, b], [c, d]] = [-1, 1].map(|end| [&u, &v].map(|own| own.at(&Number::from(end))));
+        let (cross, dot) = (&(&a * &d) - &(&b * &c), &(&a * &c) + &(&b * &d));
+        if !path.is_trigonometric() && cross.may_be_zero() && !dot.is_positive() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 fn point_at(arc: &RationalArc<Number>, t: &Number) -> Option<Point> {

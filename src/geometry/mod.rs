@@ -13,6 +13,7 @@ mod conic;
 mod crossings;
 pub mod decomposition;
 pub mod ellipse_arcs;
+pub mod family;
 mod height;
 mod injective;
 mod level_set;

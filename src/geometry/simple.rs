@@ -17,6 +17,9 @@ impl Shape {
     pub fn polygon(points: &[Point], control: &Control) -> Result<Self> {
         limits::VERTICES.check(points.len())?;
         check_numbers(points.iter().flatten())?;
+        if points.iter().flatten().any(Number::is_formula) {
+            return Self::polygon_family(points, control);
+        }
         let mut vertices = true_corners(points)?;
         let is_simple = if sides_touch(&vertices, control)? {
             let numbers = || vertices.iter().flatten();
@@ -44,6 +47,10 @@ impl Shape {
     pub fn curve(x: &Polynomial, y: &Polynomial, control: &Control) -> Result<Self> {
         check_numbers(x.numbers().chain(y.numbers()))?;
         let path = Loop::new(x, y)?;
+        if path.numbers().any(Number::is_formula) {
+            let family = Self::outlined(Region::Loop(path), true);
+            return family.at_near(control).map(|_| family);
+        }
         let is_simple = check_loop(&path, control)?;
         Ok(Self::outlined(Region::Loop(path), is_simple))
     }

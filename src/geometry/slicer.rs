@@ -58,6 +58,7 @@ pub enum Slicer {
 
 impl Slicer {
     pub fn new(shape: &Shape, view: &View, control: &Control) -> Result<Self> {
+        shape.check_no_symbols()?;
         let part = |shape| Self::new(shape, view, control);
         let polygon = |vertices: &[Point]| {
             let side = |(a, b): (&Point, &Point)| {

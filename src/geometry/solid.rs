@@ -24,6 +24,7 @@ pub enum Solid {
 impl Solid {
     /// Fails if factoring a leaf, or finding a loop's equation, is past a limit.
     pub fn new(shape: &Shape, control: &Control) -> Result<Self> {
+        shape.check_no_symbols()?;
         let part = |shape| Self::new(shape, control);
         Ok(match shape.region() {
             Region::Inequality(polynomial) => Self::inequality(polynomial, control)?,

@@ -150,7 +150,12 @@ fn marks_in(path: &Path, control: &Control) -> Result<Grid<bool>> {
 /// format, or the file cannot be written. An old file is then left whole.
 pub fn save(data: &Data, path: impl AsRef<Path>, control: &Control) -> Result<()> {
     let path = path.as_ref();
+    let formulas = data.formulas();
+    crate::number::Number::check_compatible(&formulas)?;
     let bytes = match extension(path).as_str() {
+        "npy" | "png" if !formulas.is_empty() => Err(invalid!(
+            "this format holds only numbers; save symbols as .json, or substitute first"
+        )),
         "txt" | "algs" if let Data::Text(text) = data => Ok(format!("{text}\n").into_bytes()),
         "csv" => csv::write(data, b',').map(String::into_bytes),
         "tsv" => csv::write(data, b'\t').map(String::into_bytes),

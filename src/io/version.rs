@@ -7,16 +7,27 @@ use crate::data::Data;
 pub const FIRST_VERSION: u64 = 1;
 
 /// It adds paths, derivatives of kernels, and samples that are left out.
-const LATEST_VERSION: u64 = 2;
+const SECOND_VERSION: u64 = 2;
+
+/// It adds symbols.
+const LATEST_VERSION: u64 = 3;
 
 pub fn version_for(data: &Data) -> u64 {
+    if data.formulas().is_empty() {
+        without_symbols(data)
+    } else {
+        LATEST_VERSION
+    }
+}
+
+fn without_symbols(data: &Data) -> u64 {
     let highest = |items: &mut dyn Iterator<Item = &Data>| {
-        items.map(version_for).fold(FIRST_VERSION, u64::max)
+        items.map(without_symbols).fold(FIRST_VERSION, u64::max)
     };
     match data {
-        Data::Shape(shape) if shape.has_path() => LATEST_VERSION,
-        Data::Kernel(kernel) if kernel.is_derivative() => LATEST_VERSION,
-        Data::Samples(samples) if samples.gap_count() > 0 => LATEST_VERSION,
+        Data::Shape(shape) if shape.has_path() => SECOND_VERSION,
+        Data::Kernel(kernel) if kernel.is_derivative() => SECOND_VERSION,
+        Data::Samples(samples) if samples.gap_count() > 0 => SECOND_VERSION,
         Data::List(items) => highest(&mut items.iter()),
         Data::Record(fields) => highest(&mut fields.iter().map(|field| &field.1)),
         Data::Table(table) => highest(&mut table.rows().iter().flatten()),

@@ -1,5 +1,6 @@
 //! Sampling kernels: piecewise polynomials, B-splines and Gaussians.
 
+mod family;
 pub mod piecewise;
 mod reproduction;
 pub mod table;
@@ -11,6 +12,7 @@ use rug::Rational;
 
 use crate::algebra::{Polynomial, Variable};
 use crate::control::{Control, Result, bail, built_once, ensure, invalid, limits};
+use crate::number::formula::Formula;
 use crate::number::real::Real;
 use crate::number::{Number, Ring};
 use piecewise::{Piece, Piecewise};
@@ -36,6 +38,8 @@ struct Shared {
     form: KernelForm,
     /// The call that made a standard kernel.
     name: Option<String>,
+    /// The kernel itself, if it has symbols.
+    family: Option<Piecewise<Number>>,
     table: OnceLock<KernelTable>,
     reproduction_degree: OnceLock<Option<usize>>,
 }
@@ -47,18 +51,25 @@ pub struct Kernel(Arc<Shared>);
 #[cfg(not(exact_layers))]
 impl PartialEq for Kernel {
     fn eq(&self, other: &Self) -> bool {
-        self.0.form == other.0.form
+        self.0.form == other.0.form && self.0.family == other.0.family
+    }
+}
+
+impl Shared {
+    fn new(form: KernelForm, name: Option<String>) -> Self {
+        Self {
+            form,
+            name,
+            family: None,
+            table: OnceLock::new(),
+            reproduction_degree: OnceLock::new(),
+        }
     }
 }
 
 impl Kernel {
     fn new(form: KernelForm, name: Option<String>) -> Self {
-        Self(Arc::new(Shared {
-            form,
-            name,
-            table: OnceLock::new(),
-            reproduction_degree: OnceLock::new(),
-        }))
+        Self(Arc::new(Shared::new(form, name)))
     }
 
     /// The centred B-spline of a degree.
@@ -118,25 +129,32 @@ impl Kernel {
         let piece = |polynomial: &Polynomial| {
             limits::SPLINE_DEGREE.check(polynomial.degree())?;
             let dense = polynomial.to_univariate(Variable::X);
-            dense
-                .ok_or_else(|| invalid!("each piece must be a polynomial in x"))?
-                .coefficients()
-                .iter()
-                .map(rational)
-                .collect()
+            let dense = dense.ok_or_else(|| invalid!("each piece must be a polynomial in x"))?;
+            dense.coefficients().iter().map(rational).collect()
         };
-        let knots: Vec<Rational> = knots.iter().map(rational).collect::<Result<_>>()?;
-        ensure!(knots.is_sorted_by(|a, b| a < b), "the knots must increase");
-        Self::checked(Piecewise::new(
-            knots,
-            pieces.iter().map(piece).collect::<Result<_>>()?,
-        ))
+        let knots: Vec<Number> = knots.iter().map(rational).collect::<Result<_>>()?;
+        family::check_order(&knots, false)?;
+        let pieces = pieces.iter().map(piece).collect::<Result<_>>()?;
+        let given = Piecewise { knots, pieces };
+        if given.numbers().any(Number::is_formula) {
+            return Self::of_family(Piecewise::new(given.knots, given.pieces));
+        }
+        let Piecewise { knots, pieces } = given.map(|number| number.to_gmp().unwrap_or_default());
+        Self::checked(Piecewise::new(knots, pieces))
     }
 
     /// The B-spline on any knots, scaled so that those of one sequence of knots add up to 1.
     pub(crate) fn bspline_on(knots: &[Number], control: &Control) -> Result<Self> {
         limits::SPLINE_DEGREE.check(knots.len().saturating_sub(2))?;
-        let knots: Vec<Rational> = knots.iter().map(rational).collect::<Result<_>>()?;
+        let knots: Vec<Number> = knots.iter().map(rational).collect::<Result<_>>()?;
+        let Some(knots) = knots.iter().map(Number::to_gmp).collect::<Option<Vec<_>>>() else {
+            family::check_order(&knots, true)?;
+            ensure!(
+                knots.iter().any(|knot| !knot.is_same(&knots[0])),
+                "at least two knots must differ"
+            );
+            return Self::of_family(Piecewise::bspline_on(&knots, control)?);
+        };
         ensure!(
             knots.is_sorted() && knots.first() < knots.last(),
             "the knots must not decrease, and at least two must differ"
@@ -146,6 +164,10 @@ impl Kernel {
 
     /// It can be evaluated and drawn, but its integral is zero, so it blurs nothing.
     pub(crate) fn derivative(&self) -> Result<Self> {
+        ensure!(
+            self.family().is_none(),
+            "a kernel with symbols has no derivative here; differentiate its pieces, or substitute first"
+        );
         let spline = self
             .spline()
             .ok_or_else(|| invalid!("only a piecewise kernel can be differentiated"))?;
@@ -175,6 +197,7 @@ impl Kernel {
     }
 
     pub(crate) fn check_blurs(&self) -> Result<()> {
+        self.check_no_symbols()?;
         ensure!(
             !self.is_derivative(),
             "a kernel's integral must not be zero here, and that of {self} is"
@@ -241,6 +264,11 @@ impl Kernel {
     /// # Errors
     /// For any other pair, or a result past the limits on kernels.
     pub fn convolve(&self, other: &Self, control: &Control) -> Result<Self> {
+        if self.family().or(other.family()).is_some()
+            && let Some((a, b)) = self.in_numbers().zip(other.in_numbers())
+        {
+            return Self::of_family(a.convolve(&b, control)?);
+        }
         match (self.form(), other.form()) {
             (KernelForm::Piecewise(a), KernelForm::Piecewise(b)) => {
                 Self::checked(a.convolve(b, control)?)
@@ -258,6 +286,10 @@ impl Kernel {
     /// If `x` is not finite, or the kernel is a Gaussian of unknown width.
     pub fn value(&self, x: &Number, control: &Control) -> Result<Number> {
         x.check_finite()?;
+        x.check_no_symbols()?;
+        if let Some(family) = self.family() {
+            return family::value(family, x);
+        }
         match self.form() {
             KernelForm::Piecewise(spline) => {
                 limits::EXACT_DIGITS.check_estimate(x.storage_digits() * spline.degree() as f64)?;
@@ -284,7 +316,10 @@ impl Kernel {
         let Some(spline) = self.spline().filter(|_| !self.is_derivative()) else {
             return Ok(None);
         };
-        let prove = || reproduction::proved_degree(spline, control);
+        let prove = || match self.family() {
+            Some(family) => reproduction::proved_degree(family, control),
+            None => reproduction::proved_degree(spline, control),
+        };
         built_once(&self.0.reproduction_degree, prove).copied()
     }
 
@@ -293,14 +328,17 @@ impl Kernel {
     /// # Errors
     /// If the kernel does not reproduce that power.
     pub fn reproduce(&self, power: usize, control: &Control) -> Result<Polynomial> {
-        let all = self.reproduction_coefficients(power, control)?;
-        let wanted = all
-            .get(power)
-            .ok_or_else(|| self.cannot_reproduce(power, control))?;
-        Ok(Polynomial::from_univariate(
-            &wanted.map(Number::from_gmp),
-            Variable::K,
-        ))
+        let is_reproduced = self.reproduction_degree(control)? >= Some(power);
+        let wanted = match (self.family(), self.spline()) {
+            (Some(family), _) if is_reproduced => {
+                reproduction::coefficients(family, power).remove(power)
+            }
+            (_, Some(spline)) if is_reproduced => {
+                reproduction::coefficients(spline, power)[power].map(Number::from_gmp)
+            }
+            _ => return Err(self.cannot_reproduce(power, control)),
+        };
+        Ok(Polynomial::from_univariate(&wanted, Variable::K))
     }
 
     /// The coefficients for each power up to `highest` that the kernel reproduces.
@@ -309,6 +347,7 @@ impl Kernel {
         highest: usize,
         control: &Control,
     ) -> Result<Vec<Piece>> {
+        self.check_no_symbols()?;
         Ok(match (self.form(), self.reproduction_degree(control)?) {
             (KernelForm::Piecewise(spline), Some(degree)) => {
                 reproduction::coefficients(spline, degree.min(highest))
@@ -346,6 +385,7 @@ impl Kernel {
     }
 
     pub(crate) fn table(&self) -> Result<&KernelTable> {
+        self.check_no_symbols()?;
         match self.form() {
             KernelForm::Piecewise(spline) => {
                 Ok(self.0.table.get_or_init(|| KernelTable::piecewise(spline)))
@@ -368,12 +408,24 @@ impl Kernel {
     }
 }
 
-fn rational(value: &Number) -> Result<Rational> {
+/// A fraction, or a rational function of symbols.
+fn rational(value: &Number) -> Result<Number> {
     limits::SHAPE_DIGITS.check_estimate(value.storage_digits())?;
-    let exact = value.float_made_exact().to_gmp();
-    exact.ok_or_else(|| {
-        invalid!("a kernel's knots and coefficients must be rational, and {value} is not")
-    })
+    let exact = value.float_made_exact();
+    let has_fractions = |formula: &Formula| {
+        formula
+            .parts()
+            .iter()
+            .all(|terms| terms.0.values().all(Number::is_rational))
+    };
+    let is_rational = exact
+        .as_formula()
+        .map_or(exact.is_rational(), has_fractions);
+    ensure!(
+        is_rational,
+        "a kernel's knots and coefficients must be rational, and {value} is not"
+    );
+    Ok(exact)
 }
 
 fn width_unknown() -> crate::control::Error {

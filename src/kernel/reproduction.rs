@@ -1,43 +1,45 @@
 //! Which polynomials the shifts of a kernel reproduce, and with which coefficients.
 
-use rug::Rational;
-
-use super::piecewise::{Piece, Piecewise};
+use super::piecewise::{Piecewise, Scalar};
+use crate::algebra::Univariate;
 use crate::control::{Control, Result};
 use crate::number::{Ring, binomials};
 
 /// The highest degree reproduced; `None` if not even constants are.
 ///
-/// Degree n is reproduced exactly when, for each i <= n, the sum over k of (x - k)^i phi(x - k) is
-/// constant. That is checked as an identity of polynomials on every piece of one period.
-pub fn proved_degree(kernel: &Piecewise, control: &Control) -> Result<Option<usize>> {
-    let phases = kernel.phases();
-    let shifts_at = |phase: &Rational| -> Vec<(Piece, Piece)> {
-        let shift = |tap: usize| {
-            let origin = kernel.knots[0].plus(phase) + tap as u32;
-            (
-                kernel.piece_at(&origin).shifted(&origin),
-                Piece::new(vec![origin, 1.into()]),
-            )
-        };
-        (0..kernel.taps()).map(shift).collect()
-    };
-    let mut periods: Vec<_> = phases[..phases.len() - 1].iter().map(shifts_at).collect();
+/// Degree n is reproduced exactly when, for each i <= n, the sum over k of (x - k)^i phi(x - k) is constant. That
+/// sum is periodic and piecewise polynomial, so it is constant just if it has no jump in any derivative. Its
+/// jump at a point is the sum of those of x^i phi at the knots that are a whole number away.
+pub fn proved_degree<T: Scalar>(kernel: &Piecewise<T>, control: &Control) -> Result<Option<usize>> {
+    let mut classes: Vec<Vec<(&T, Univariate<T>)>> = Vec::new();
+    for (index, knot) in kernel.knots.iter().enumerate() {
+        let jump = kernel
+            .piece(Some(index))
+            .minus(&kernel.piece(index.checked_sub(1)))
+            .shifted(knot);
+        match classes
+            .iter_mut()
+            .find(|class| class[0].0.minus(knot).is_whole())
+        {
+            Some(class) => class.push((knot, jump)),
+            None => classes.push(vec![(knot, jump)]),
+        }
+    }
     let mut proved = None;
     for degree in 0..=kernel.degree() {
-        let sum = |shifts: &Vec<(Piece, Piece)>| {
-            shifts
+        let cancels = |class: &Vec<(&T, Univariate<T>)>| {
+            class
                 .iter()
-                .fold(Piece::from_int(0), |sum, (term, _)| sum.plus(term))
+                .fold(Univariate::from_int(0), |sum, (_, jump)| sum.plus(jump))
+                .is_zero()
         };
-        let first = sum(&periods[0]);
-        if first.degree() > 0 || periods[1..].iter().any(|shifts| sum(shifts) != first) {
+        if !classes.iter().all(cancels) {
             break;
         }
         proved = Some(degree);
-        for (term, argument) in periods.iter_mut().flatten() {
+        for (knot, jump) in classes.iter_mut().flatten() {
             control.check()?;
-            *term = argument.times(term);
+            *jump = Univariate::new(vec![(*knot).clone(), T::from_int(1)]).times(jump);
         }
     }
     Ok(proved)
@@ -45,21 +47,22 @@ pub fn proved_degree(kernel: &Piecewise, control: &Control) -> Result<Option<usi
 
 /// For each i up to `highest`, the polynomial c(k) = i! [z^i] e^(kz) / m(z), where m is the
 /// kernel's moment generating function taken at -z.
-pub fn coefficients(kernel: &Piecewise, highest: usize) -> Vec<Piece> {
-    let (moments, choose) = (kernel.moments(highest), binomials::<Rational>(highest));
+pub fn coefficients<T: Scalar>(kernel: &Piecewise<T>, highest: usize) -> Vec<Univariate<T>> {
+    let (moments, choose) = (kernel.moments(highest), binomials::<T>(highest));
     let signed = |j: usize| moments[j].times_int(if j.is_multiple_of(2) { 1 } else { -1 });
-    let mut inverse = vec![moments[0].clone().recip()];
+    let mut inverse = vec![T::from_int(1).divided(&moments[0])];
     for n in 1..=highest {
-        let sum: Rational = (1..=n)
-            .map(|j| signed(j) * &choose[n][j] * &inverse[n - j])
-            .sum();
-        inverse.push(-sum / &moments[0]);
+        let terms = (1..=n).map(|j| signed(j).times(&choose[n][j]).times(&inverse[n - j]));
+        inverse.push(
+            terms
+                .fold(T::from_int(0), |sum, term| sum.minus(&term))
+                .divided(&moments[0]),
+        );
     }
-    (0..=highest)
-        .map(|i| {
-            (0..=i)
-                .map(|power| choose[i][power].times(&inverse[i - power]))
-                .collect()
-        })
-        .collect()
+    let polynomial = |i: usize| {
+        (0..=i)
+            .map(|power| choose[i][power].times(&inverse[i - power]))
+            .collect()
+    };
+    (0..=highest).map(polynomial).collect()
 }

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Kernel, KernelForm};
-use crate::algebra::polynomial::text::{Decimals, parse_number};
+use super::Kernel;
+use crate::algebra::Polynomial;
+use crate::algebra::polynomial::text::{Decimals, Names, parse_number, parse_with};
 use crate::control::{Control, Error, Result, invalid, limits};
 
 impl fmt::Display for Kernel {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let (KernelForm::Piecewise(spline), None) = (self.form(), &self.0.name) else {
+        let (Some(spline), None) = (self.in_numbers(), &self.0.name) else {
             return out.write_str(self.0.name.as_deref().unwrap_or_default());
         };
         let knots: Vec<String> = spline.knots.iter().map(ToString::to_string).collect();
@@ -27,10 +28,10 @@ impl fmt::Display for Kernel {
     }
 }
 
-fn list<T: FromStr<Err = Error>>(text: &str) -> Result<Vec<T>> {
-    text.trim_matches([' ', ',', '[', ']'])
-        .split(',')
-        .map(str::parse)
+fn list(text: &str, symbols: Names) -> Result<Vec<Polynomial>> {
+    let items = text.trim_matches([' ', ',', '[', ']']).split(',');
+    items
+        .map(|item| parse_with(item, Decimals::Exact, symbols, &Control::default()))
         .collect()
 }
 
@@ -39,6 +40,12 @@ impl FromStr for Kernel {
 
     /// Reads what [`Display`](fmt::Display) writes, such as `bspline(6)`.
     fn from_str(text: &str) -> Result<Self> {
+        Self::parse_with(text, &[])
+    }
+}
+
+impl Kernel {
+    pub(crate) fn parse_with(text: &str, symbols: Names) -> Result<Self> {
         let unknown =
             || invalid!("`{text}` is not a kernel; write one like bspline(6) or gaussian(1.5)");
         let (name, argument) = text
@@ -61,7 +68,11 @@ impl FromStr for Kernel {
             }
             ("kernel", lists) => {
                 let (knots, pieces) = lists.split_once(']').ok_or_else(unknown)?;
-                Self::piecewise(&list(knots)?, &list(pieces)?)
+                let knots: Option<Vec<_>> = list(knots, symbols)?
+                    .iter()
+                    .map(Polynomial::to_constant)
+                    .collect();
+                Self::piecewise(&knots.ok_or_else(unknown)?, &list(pieces, symbols)?)
             }
             _ => Err(unknown()),
         }

@@ -1,11 +1,13 @@
 //! Indexing and fields.
 
 use super::fault::{Fault, Outcome, suggestion};
-use super::value::Value;
+use super::value::{Origin, Value};
 use super::{builtins, foreign_names, matrices};
-use crate::control::{Result, bail, ensure, invalid};
+use crate::control::{Control, Result, bail, ensure, invalid};
 use crate::kernel::piecewise::Piecewise;
 use crate::number::Number;
+
+const EXCEPTIONS: &str = "exceptions";
 
 fn number(index: &Value) -> Result<Number> {
     index
@@ -72,7 +74,7 @@ pub fn all_below(count: usize) -> Result<Value> {
     Value::list(0..count)
 }
 
-pub fn index(value: &Value, indices: &[Value]) -> Outcome<Value> {
+pub fn index(value: &Value, indices: &[Value], control: &Control) -> Outcome<Value> {
     match (value.matrix_size(), indices) {
         (Some(size), [row, column]) => return Ok(part_of_matrix(value, size, [row, column])?),
         (Some(size), [row]) if !matches!(row, Value::List(_)) => {
@@ -81,7 +83,9 @@ pub fn index(value: &Value, indices: &[Value]) -> Outcome<Value> {
         _ => {}
     }
     Ok(match (value, indices) {
-        (Value::Record(_) | Value::Table(_), [Value::Text(name)]) => return field(value, name),
+        (Value::Record(_) | Value::Table(_), [Value::Text(name)]) => {
+            return value.computed_field(name, control);
+        }
         (
             Value::List(_) | Value::Table(_) | Value::Matrix(_) | Value::PolynomialMatrix(_),
             [Value::List(chosen)],
@@ -89,7 +93,7 @@ pub fn index(value: &Value, indices: &[Value]) -> Outcome<Value> {
             chosen
                 .items()
                 .iter()
-                .map(|one| index(value, std::slice::from_ref(one))),
+                .map(|one| index(value, std::slice::from_ref(one), control)),
         )?,
         (Value::List(list), [at]) => {
             list.items()[position(at, list.items().len(), "items")?].clone()
@@ -100,8 +104,9 @@ pub fn index(value: &Value, indices: &[Value]) -> Outcome<Value> {
             .try_into()?,
         (Value::List(_) | Value::Table(_), [first, second]) => {
             return index(
-                &index(value, std::slice::from_ref(first))?,
+                &index(value, std::slice::from_ref(first), control)?,
                 std::slice::from_ref(second),
+                control,
             );
         }
         (Value::Samples(samples), [k, l]) => samples.0.get(&number(k)?, &number(l)?)?.into(),
@@ -129,9 +134,28 @@ impl Value {
         field(self, name)
     }
 
+    /// The same, with the one field that may take long, and so is found only when a script asks for it.
+    pub fn computed_field(&self, name: &str, control: &Control) -> Outcome<Self> {
+        match self.origin() {
+            Origin::Verification(result) if name == EXCEPTIONS => {
+                Ok(Self::list(result.exceptions(control)?)?)
+            }
+            _ => field(self, name),
+        }
+    }
+
     pub fn field_names(&self) -> Vec<&str> {
         match self {
-            Self::Record(record) => record.fields.iter().map(|field| field.0.as_str()).collect(),
+            Self::Record(record) => {
+                let on_demand =
+                    matches!(record.origin, Origin::Verification(_)).then_some(EXCEPTIONS);
+                record
+                    .fields
+                    .iter()
+                    .map(|field| field.0.as_str())
+                    .chain(on_demand)
+                    .collect()
+            }
             Self::Table(table) => table.0.columns().iter().map(String::as_str).collect(),
             Self::Samples(_) => vec!["kernel", "step", "half_width", "levels", "values"],
             Self::Moments(_) => vec!["order"],
@@ -162,7 +186,10 @@ fn field(value: &Value, name: &str) -> Outcome<Value> {
         return Err(fault.with_hint(hint));
     };
     Ok(match (value, name) {
-        (Value::Record(record), _) => record.fields[at].1.clone(),
+        (Value::Record(record), _) => record
+            .fields
+            .get(at)
+            .map_or(Value::None, |field| field.1.clone()),
         (Value::Table(table), _) => {
             Value::try_list(table.0.rows().iter().map(|row| row[at].clone().try_into()))?
         }
@@ -182,12 +209,12 @@ fn field(value: &Value, name: &str) -> Outcome<Value> {
         (Value::Moments(moments), _) => moments.order().into(),
         (Value::Kernel(kernel), "knots") => Value::list(
             kernel
-                .spline()
+                .in_numbers()
                 .into_iter()
-                .flat_map(Piecewise::knots_as_numbers),
+                .flat_map(|spline| spline.knots),
         )?,
         (Value::Kernel(kernel), _) => {
-            Value::list(kernel.spline().into_iter().flat_map(Piecewise::pieces_in_x))?
+            Value::list(kernel.in_numbers().iter().flat_map(Piecewise::pieces_in_x))?
         }
         _ => Value::None,
     })

@@ -124,6 +124,12 @@ impl Interpreter {
                 self.call_function(function, captured, arguments, span)
             }
             (Value::Polynomial(polynomial), Some(values), _) => {
+                Value::check_compatible(
+                    arguments
+                        .iter()
+                        .map(|argument| &argument.value)
+                        .chain([callee]),
+                )?;
                 let result = substitute(polynomial, values, &self.control)?;
                 let is_numeric = arguments
                     .iter()

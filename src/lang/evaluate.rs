@@ -161,14 +161,14 @@ impl Interpreter {
         let mut value = self.evaluate(base)?;
         for (position, (suffix, span)) in suffixes.iter().enumerate() {
             value = match suffix {
-                Suffix::Field(name) => value.field(name).at(*span)?,
+                Suffix::Field(name) => value.computed_field(name, &self.control).at(*span)?,
                 Suffix::Index(indices) => {
                     indices.iter().try_for_each(check_slice)?;
                     let indices: Vec<Value> = indices
                         .iter()
                         .map(|index| self.evaluate(index))
                         .collect::<Outcome<_>>()?;
-                    access::index(&value, &indices).at(*span)?
+                    access::index(&value, &indices, &self.control).at(*span)?
                 }
                 Suffix::Call(arguments) => {
                     let name = if let (ExpressionForm::Name(name), 0) = (&base.form, position) {

@@ -40,8 +40,8 @@ const ADVICE: &[(&str, &str)] = &[
     ),
     ("bestappr nsimplify rat", "write rationalize(v, tolerance)"),
     (
-        "symbols symbol sym syms var",
-        "x, y, t and k are indeterminates already",
+        "symbols sym syms var",
+        "x, y, t and k are indeterminates already; a = symbol(\"a\") makes a parameter",
     ),
     (
         "expand simplify fullsimplify collect together",
@@ -49,7 +49,7 @@ const ADVICE: &[(&str, &str)] = &[
     ),
     (
         "subs subst substvec replaceall polyval eval",
-        "to substitute, call the polynomial: p(1, 2)",
+        "to substitute, call the polynomial: p(1, 2); for a symbol, write substitute(v, a=3)",
     ),
     ("deriv derivative polyder", "write diff(p, x)"),
     (

@@ -14,6 +14,7 @@ mod matrices;
 mod operators;
 mod parts;
 mod session;
+mod symbols;
 pub mod syntax;
 #[cfg(test)]
 mod tests;

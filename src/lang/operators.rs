@@ -51,6 +51,10 @@ pub fn apply(operator: Operator, left: &Value, right: &Value, control: &Control)
             .check()
             .and_then(|()| apply(operator, a, b, control))
     };
+    // The items of lists are checked as they meet.
+    if !matches!((left, right), (Value::List(_), Value::List(_))) {
+        Value::check_compatible([left, right])?;
+    }
     match (left, operator, right) {
         (_, Range, _) => range(left, right),
         (Value::Number(a), _, Value::Number(b)) => {
@@ -110,11 +114,12 @@ fn polynomials(
         (Operator::Subtract, ..) => Ok(a.subtract(b)),
         (Operator::Multiply, ..) => a.multiply(b, control),
         (_, Some(a), Some(b)) => numbers(operator, &a, &b, control).map(Polynomial::from),
-        (Operator::Divide, _, Some(divisor)) => {
-            a.try_map(|c| c.divide(&divisor, control)?.within_limits())
-        }
+        (Operator::Divide, _, Some(divisor)) => a.try_map(|c| {
+            c.divide_among(&divisor, a.numbers(), control)?
+                .within_limits()
+        }),
         (Operator::Divide, ..) => a.divide(b, control)?.ok_or_else(|| {
-            invalid!("the division leaves a remainder, and there are no rational functions")
+            invalid!("the division leaves a remainder, and only symbols make rational functions")
         }),
         (Operator::Power, _, Some(exponent)) => {
             limits::POLYNOMIAL_DEGREE.check_estimate(a.degree() as f64 * exponent.to_f64())?;
@@ -299,6 +304,9 @@ fn range(from: &Value, to: &Value) -> Result<Value> {
 
 /// An inequality of polynomials is a shape.
 pub fn compare(operator: Operator, left: &Value, right: &Value) -> Result<Value> {
+    if !matches!(left, Value::List(_) | Value::Record(_) | Value::Table(_)) {
+        Value::check_compatible([left, right])?;
+    }
     let (wanted, or_equal) = match operator {
         Operator::Equal => return Ok((left == right).into()),
         Operator::NotEqual => return Ok((left != right).into()),
@@ -306,6 +314,14 @@ pub fn compare(operator: Operator, left: &Value, right: &Value) -> Result<Value>
         _ => (Ordering::Greater, operator == Operator::AtLeast),
     };
     let order = match (left, right) {
+        (Value::Number(a), Value::Number(b)) if a.is_formula() || b.is_formula() => {
+            let difference = a - b;
+            ensure!(
+                !difference.is_formula(),
+                "which is larger depends on the symbols; give them values first, with substitute"
+            );
+            difference.sign()
+        }
         (Value::Number(a), Value::Number(b)) => a.partial_cmp(b),
         (Value::Text(a), Value::Text(b)) => Some(a.cmp(b)),
         _ => {

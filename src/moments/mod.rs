@@ -4,6 +4,7 @@ mod basis;
 mod central;
 mod closed_form;
 mod noise_gain;
+pub(crate) mod of_family;
 mod of_samples;
 mod of_shape;
 mod perimeter;
@@ -107,10 +108,10 @@ impl Moments {
     pub fn centroid(&self, control: &Control) -> Result<Point> {
         let area = self.get(0, 0)?;
         crate::control::ensure!(!area.may_be_zero(), "a shape with no area has no centroid");
-        Ok([
-            self.get(1, 0)?.divide(&area, control)?,
-            self.get(0, 1)?.divide(&area, control)?,
-        ])
+        let over_area = |first: Number| {
+            first.divide_among(&area, self.values.entries().iter().flatten(), control)
+        };
+        Ok([over_area(self.get(1, 0)?)?, over_area(self.get(0, 1)?)?])
     }
 
     /// The integral of the derivative of x^i y^j f(x) h(y) along an axis.

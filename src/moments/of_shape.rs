@@ -226,6 +226,9 @@ fn plain(
     control: &Control,
 ) -> Result<Vec<Number>> {
     let shape = &views.shape;
+    if shape.has_symbols() {
+        return super::of_family::plain(shape, order, control);
+    }
     // A closed form carries the error of any reals through its own arithmetic.
     if let Some(piece) = outline::of_primitive(shape, control)? {
         return closed_form::of_simple_outline(piece, order, control);

@@ -3,8 +3,11 @@
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
 
+use std::sync::Arc;
+
 use rug::Rational;
 
+use super::formula::Formula;
 use super::real::{Real, bits_for};
 use super::surd::Surd;
 use super::{Kind, Number, Storage};
@@ -14,11 +17,18 @@ use crate::control::{Control, Result, ensure, invalid, limits};
 enum Pair {
     Rationals(Rational, Rational),
     Surds(Surd, Surd),
+    Formulas(Arc<Formula>, Arc<Formula>),
     Reals(Real, Real),
     Floats(f64, f64),
 }
 
 fn unify(a: &Number, b: &Number) -> Pair {
+    if a.is_formula() || b.is_formula() {
+        return match a.to_formula().zip(b.to_formula()) {
+            Some((a, b)) => Pair::Formulas(a, b),
+            None => Pair::Floats(f64::NAN, f64::NAN),
+        };
+    }
     if a.kind() == Kind::Float || b.kind() == Kind::Float {
         return Pair::Floats(a.to_f64(), b.to_f64());
     }
@@ -52,6 +62,7 @@ impl Add for &Number {
         match unify(self, other) {
             Pair::Rationals(a, b) => Number::from_gmp(&(a + b)),
             Pair::Surds(a, b) => Number::from_surd(a.plus(&b)),
+            Pair::Formulas(a, b) => a.plus(&b).into(),
             Pair::Reals(a, b) => Number::from_real(a.add(&b)),
             Pair::Floats(a, b) => (a + b).into(),
         }
@@ -70,6 +81,7 @@ impl Mul for &Number {
         match unify(self, other) {
             Pair::Rationals(a, b) => Number::from_gmp(&(a * b)),
             Pair::Surds(a, b) => Number::from_surd(a.times(&b)),
+            Pair::Formulas(a, b) => a.times(&b).into(),
             Pair::Reals(a, b) => Number::from_real(a.mul(&b)),
             Pair::Floats(a, b) => (a * b).into(),
         }
@@ -109,6 +121,7 @@ impl PartialOrd for Number {
         match unify(self, other) {
             Pair::Rationals(a, b) => Some(a.cmp(&b)),
             Pair::Surds(..) => self.compare(other),
+            Pair::Formulas(..) => (self - other).is_plain_zero().then_some(Ordering::Equal),
             Pair::Reals(a, b) => Some(a.compare(&b)),
             Pair::Floats(a, b) => a.partial_cmp(&b),
         }
@@ -125,6 +138,10 @@ impl Number {
         if let Some(quotient) = self.divide_in_kind(divisor) {
             return Ok(quotient);
         }
+        ensure!(
+            !self.is_formula() && !divisor.is_formula(),
+            "the divisor {divisor} has too many square roots"
+        );
         let digits = control.digits();
         let real = |number: &Self| Self::from_real(number.ball(bits_for(digits), digits));
         real(self)
@@ -140,6 +157,7 @@ impl Number {
         match unify(self, divisor) {
             Pair::Rationals(a, b) => Some(Self::from_gmp(&(a / b))),
             Pair::Surds(a, b) => a.divided_by(&b).map(Self::from_surd),
+            Pair::Formulas(a, b) => Some(a.times(&b.reciprocal()?).into()),
             Pair::Reals(a, b) => a.div(&b).map(Self::from_real),
             Pair::Floats(a, b) => Some((a / b).into()),
         }
@@ -170,6 +188,11 @@ impl Number {
     /// Fails if the number is past the limits on exact numbers, or has overflowed.
     pub(crate) fn within_limits(self) -> Result<Self> {
         limits::EXACT_DIGITS.check_estimate(self.storage_digits())?;
+        if let Some(formula) = self.as_formula() {
+            limits::FORMULA_TERMS.check(formula.term_count())?;
+            limits::FORMULA_DEGREE.check(formula.degree())?;
+            return Ok(self);
+        }
         limits::EXACT_TERMS.check(self.term_count())?;
         if self.kind() == Kind::Real {
             self.check_finite()?;
@@ -179,6 +202,13 @@ impl Number {
 
     /// The product, refused beforehand if it would be past the limits.
     pub(crate) fn checked_mul(&self, other: &Self) -> Result<Self> {
+        if self.is_formula() || other.is_formula() {
+            if Kind::of([self, other]) != Kind::Exact {
+                Self::check_compatible([self, other])?;
+            }
+            limits::FORMULA_PRODUCTS.check(self.formula_size() * other.formula_size())?;
+            return (self * other).within_limits();
+        }
         let (terms, other_terms) = (self.term_count(), other.term_count());
         limits::EXACT_DIGITS.check_estimate(self.storage_digits() + other.storage_digits())?;
         // Like terms merge, but not enough to matter once there are this many products.

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::{Number, Storage};
 
 impl Number {
-    /// `None` for NaN, and for a real that may or may not be zero.
+    /// `None` for NaN, for a real that may or may not be zero, and for a formula that is zero at the `near` values.
     pub(crate) fn sign(&self) -> Option<Ordering> {
         match &self.0 {
             Storage::Small(value) => Some(value.cmp(&0)),
@@ -21,6 +21,7 @@ impl Number {
             Storage::Real(real) => real.sign(),
             // Its terms are independent, so it is not zero, and its ball has the bits to show that.
             Storage::Surd(_) => self.ball(32, 0).sign(),
+            Storage::Formula(formula) => formula.sign(),
         }
     }
 
@@ -63,7 +64,7 @@ impl Number {
             Storage::Small(value) => *value == 0,
             Storage::Float(value) => *value == 0.0,
             Storage::Real(real) => real.mid.is_zero() && real.radius.is_zero(),
-            Storage::Rational(_) | Storage::Surd(_) => false,
+            Storage::Rational(_) | Storage::Surd(_) | Storage::Formula(_) => false,
         }
     }
 
@@ -78,6 +79,7 @@ impl Number {
     pub(crate) fn nominal(&self) -> Self {
         match self.as_real() {
             Some(real) => Self::from_gmp(&real.mid.to_rational().unwrap_or_default()),
+            None if let Some(formula) = self.as_formula() => formula.near_value().nominal(),
             None => self.float_made_exact(),
         }
     }

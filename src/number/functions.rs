@@ -16,6 +16,15 @@ impl Number {
     /// # Errors
     /// If the result is not real, divides by zero, or would be past a limit.
     pub fn pow(&self, exponent: &Self, control: &Control) -> Result<Self> {
+        exponent.check_no_symbols()?;
+        if self.is_formula() {
+            let power = exponent.to_gmp().filter(Rational::is_integer);
+            let power = power.ok_or_else(|| {
+                invalid!("a formula in symbols takes only whole powers; substitute first")
+            })?;
+            self.check_power(power.to_f64().abs())?;
+            return self.integer_power(power.numer(), control);
+        }
         if exponent.is_estimate() && exponent.as_count().is_rational() {
             return Ok(exponent.with_same_standing(self.pow(&exponent.as_count(), control)?));
         }
@@ -106,6 +115,14 @@ impl Number {
     /// # Errors
     /// If the number is negative.
     pub fn sqrt(&self, control: &Control) -> Result<Self> {
+        if let Some(formula) = self.as_formula() {
+            let no_root = || {
+                invalid!(
+                    "this needs the square root of {self}, which is no rational function; write the symbols as squares, such as a^2 for a, or substitute first"
+                )
+            };
+            return formula.square_root().ok_or_else(no_root);
+        }
         ensure!(
             !self.is_negative(),
             "the square root of a negative number is not real"
@@ -271,6 +288,7 @@ impl Number {
         float: fn(f64) -> f64,
         real: impl Fn(&Real) -> Real,
     ) -> Result<Self> {
+        self.check_no_symbols()?;
         if self.kind() == Kind::Float {
             return Ok(float(self.to_f64()).into());
         }
@@ -294,6 +312,7 @@ impl Number {
 
     /// Reads an integer that must fit a machine word.
     pub(crate) fn to_whole(&self) -> Result<i64> {
+        self.check_no_symbols()?;
         let exact = self.as_count();
         exact
             .to_i64()

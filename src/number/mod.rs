@@ -8,6 +8,7 @@ mod decision;
 mod double;
 mod elementary;
 mod enclosure;
+pub mod formula;
 mod functions;
 mod lanes;
 mod order;
@@ -43,7 +44,7 @@ use surd::{Surd, Term};
 /// The three kinds of number, from the most precise to the least.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
-    /// A sum of rational multiples of `pi^e * sqrt(d)`, never rounded.
+    /// A sum of rational multiples of `pi^e * sqrt(d)`, or a rational function of symbols. It is never rounded.
     Exact,
     /// An MPFR number with a bound on its error, which is proved or else marked as an estimate.
     Real,
@@ -84,6 +85,7 @@ enum Storage {
     Small(i64),
     Rational(Arc<BigRational>),
     Surd(Arc<Surd>),
+    Formula(Arc<formula::Formula>),
     Real(Arc<Real>),
     Float(f64),
 }
@@ -115,9 +117,10 @@ impl Number {
         }
     }
 
-    /// The nearest double.
+    /// The nearest double. It is NaN for a formula in symbols.
     pub fn to_f64(&self) -> f64 {
         match &self.0 {
+            Storage::Formula(_) => f64::NAN,
             Storage::Small(value) => *value as f64,
             Storage::Float(value) => *value,
             _ => self.ball(128, 0).mid.to_f64(),
@@ -130,6 +133,7 @@ impl Number {
     /// If the number is not finite, or `digits` is 0 or past the limit.
     pub fn to_real(&self, digits: u32) -> Result<Self> {
         check_digits(digits)?;
+        self.check_no_symbols()?;
         self.check_finite()?;
         Ok(Self::from_real(self.ball(bits_for(digits), digits)))
     }
@@ -264,13 +268,14 @@ impl Number {
             .min()
     }
 
-    /// The value as a ball of at least `bits` bits that shows `digits`.
+    /// The value as a ball of at least `bits` bits that shows `digits`. That of a formula is at the `near` values.
     pub(crate) fn ball(&self, bits: u32, digits: u32) -> Real {
         match &self.0 {
             Storage::Small(value) => Real::nearest(*value, bits, digits),
             Storage::Rational(value) => Real::nearest(big::to_gmp(value), bits, digits),
             Storage::Float(value) => Real::nearest(*value, bits.max(53), digits),
             Storage::Surd(surd) => surd.to_real(bits, digits),
+            Storage::Formula(formula) => formula.near_value().ball(bits, digits),
             Storage::Real(real) => {
                 let mid = Float::with_val(bits.max(real.mid.prec()), &real.mid);
                 Real {
@@ -303,6 +308,13 @@ impl Number {
                 };
                 surd.terms.iter().map(bits).sum()
             }
+            Storage::Formula(formula) => {
+                let coefficients = formula
+                    .parts()
+                    .into_iter()
+                    .flat_map(|terms| terms.0.values());
+                return coefficients.map(Self::storage_digits).fold(1.0, f64::max);
+            }
             Storage::Real(real) => f64::from(real.mid.prec()),
             Storage::Float(_) => 0.0,
         };
@@ -311,11 +323,16 @@ impl Number {
 
     /// How many terms an exact number shows; 1 for every other number.
     pub(crate) fn term_count(&self) -> usize {
-        if let Storage::Surd(surd) = &self.0 {
-            surd.terms.len()
-        } else {
-            1
+        match &self.0 {
+            Storage::Surd(surd) => surd.terms.len(),
+            Storage::Formula(formula) if formula.is_sum() => formula.term_count(),
+            _ => 1,
         }
+    }
+
+    /// The terms of a formula, above or below; 0 for any other number.
+    pub(crate) fn formula_size(&self) -> usize {
+        self.as_formula().map_or(0, formula::Formula::term_count)
     }
 }
 
@@ -350,6 +367,7 @@ impl fmt::Display for Number {
             Storage::Small(value) => write!(out, "{value}"),
             Storage::Rational(value) => write!(out, "{}", big::to_gmp(value)),
             Storage::Surd(surd) => write!(out, "{surd}"),
+            Storage::Formula(formula) => write!(out, "{formula}"),
             Storage::Real(real) => write!(out, "{real}"),
             Storage::Float(value) if value.is_nan() => write!(out, "nan"),
             Storage::Float(value) => write!(out, "{value:?}"),

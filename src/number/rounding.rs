@@ -105,6 +105,7 @@ impl Number {
     /// # Errors
     /// If the number is not finite, or is a real that may lie on either side of an integer.
     pub fn floor(&self) -> Result<Self> {
+        self.check_no_symbols()?;
         self.check_finite()?;
         if let Some(rational) = self.float_made_exact().to_gmp() {
             return Ok(Self::from_gmp(&rational.floor()));

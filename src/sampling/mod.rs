@@ -93,6 +93,7 @@ pub fn sample(
     control: &Control,
 ) -> Result<Samples> {
     kernel.check_blurs()?;
+    shape.check_no_symbols()?;
     let step = positive_rational(&sampling.step, "the step")?;
     let extent = positive_rational(&sampling.half_width, "the half width")? / &step;
     let [start, end] = kernel.support()?;

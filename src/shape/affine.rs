@@ -80,9 +80,16 @@ impl Affine {
         Ok(())
     }
 
-    pub fn inverse(&self, control: &Control) -> Result<Self> {
+    /// For use on the given numbers.
+    pub fn inverse(&self, operands: &[&Number], control: &Control) -> Result<Self> {
         let ([[a, b, e], [c, d, f]], determinant) = (&self.0, self.determinant());
-        let over = |value: Number| value.divide(&determinant, control);
+        let over = |value: Number| {
+            value.divide_among(
+                &determinant,
+                self.numbers().chain(operands.iter().copied()),
+                control,
+            )
+        };
         Ok(Self([
             [
                 over(d.clone())?,

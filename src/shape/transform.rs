@@ -76,11 +76,18 @@ impl Shape {
     /// The image under a map. An image plane that does not stay a centred square becomes a polygon, whose
     /// sides are then boundary. Where floats take part, the image is found exactly and rounded once.
     pub(crate) fn moved(&self, map: &Affine, control: &Control) -> Result<Self> {
+        if crate::number::formula::Symbol::any_exists() {
+            Number::check_compatible(Vec::from_iter(
+                self.numbers().into_iter().chain(map.numbers()),
+            ))?;
+        }
         map.check_invertible()?;
         check_numbers(map.numbers())?;
         let image = match self.region() {
             Region::Inequality(polynomial) => {
-                let back = map.map(Number::float_made_exact).inverse(control)?;
+                let back = map
+                    .map(Number::float_made_exact)
+                    .inverse(&self.numbers(), control)?;
                 let moved = back.pulled_back(&polynomial.floats_made_exact()?, control)?;
                 self.leaf_image(Region::Inequality(moved), map, control)?
             }

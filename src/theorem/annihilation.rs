@@ -114,6 +114,7 @@ pub fn rows<E, T>(
 }
 
 /// The matrix with each distinct entry stored once: entry (row, column) is `values[pattern[..]]`.
+#[derive(Debug)]
 pub struct System {
     pub pattern: Grid<usize>,
     pub values: Vec<Number>,

@@ -239,6 +239,7 @@ impl<'a> Example<'a> {
             .collect::<Result<_>>()?;
         let missing = found.contains.iter().position(|contains| !contains);
         Ok(Verification {
+            system: None,
             holds: self.holds(&found),
             proved: !found.grounds.is_empty(),
             exact: found.exact,

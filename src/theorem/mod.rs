@@ -6,6 +6,7 @@ mod enclosed;
 mod evidence;
 mod exact;
 mod example;
+mod family;
 mod hypotheses;
 mod shortage;
 #[cfg(test)]

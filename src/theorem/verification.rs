@@ -1,8 +1,13 @@
 //! What verification is asked, and what it answers.
 
-use super::annihilation::{RowSet, Rows};
+use std::sync::Arc;
+
+use super::annihilation::{RowSet, Rows, System};
 use crate::algebra::Polynomial;
+use crate::algebra::matrix::exceptions;
+use crate::control::{Control, Result};
 use crate::number::Number;
+use crate::number::formula::Symbol;
 use crate::weight::Weight;
 
 /// What [`verify`](crate::verify) checks.
@@ -67,4 +72,31 @@ pub struct Verification {
     pub gap: Option<Number>,
     /// One sentence for each hypothesis of the theorem that this example breaks.
     pub failed_hypotheses: Vec<String>,
+    /// The equations of a shape with symbols, from which its exceptions are found when they are asked for.
+    pub(crate) system: Option<Arc<System>>,
+}
+
+impl Verification {
+    /// Those of the shape, in order.
+    pub(crate) fn symbols(&self) -> Vec<Symbol> {
+        let moments = self.system.iter().flat_map(|system| &system.values);
+        Number::symbols_of(moments.chain(self.boundary.numbers()))
+    }
+
+    /// Irreducible polynomials in the symbols, away from whose zeros the rank is as stated.
+    pub(crate) fn exceptions(&self, control: &Control) -> Result<Vec<Number>> {
+        let Some(system) = &self.system else {
+            return Ok(Vec::new());
+        };
+        let found = exceptions::of_rank(
+            &system.pattern,
+            &system.values,
+            self.size[1] - self.basis.len(),
+            control,
+        )?;
+        if self.symbols().len() > 1 {
+            control.warn("with several symbols these are the factors of one minor, so the list may be too long");
+        }
+        Ok(found)
+    }
 }

@@ -8,7 +8,7 @@ use super::centring::Centring;
 use super::example::{Example, KnownSolutions, Solutions};
 use super::shortage::{self, Symmetries};
 use super::verification::{Verification, VerifyOptions};
-use super::{enclosed, evidence, exact};
+use super::{enclosed, evidence, exact, family};
 use crate::algebra::{Polynomial, graded};
 use crate::control::{Control, Result, bail, ensure, limits};
 use crate::geometry::Views;
@@ -38,6 +38,9 @@ const HIGHEST_MIXED_DEGREE: usize = 6;
 /// # Errors
 /// If the shape is unbounded, or the degree is 0. A theorem that fails is no error.
 pub fn verify(shape: &Shape, options: &VerifyOptions, control: &Control) -> Result<Verification> {
+    if shape.has_symbols() {
+        return family::verify(shape, options, control);
+    }
     if let Some(samples) = samples_under_design(shape, options.weight.as_ref(), control)? {
         return verify_samples(&samples, shape, options, control);
     }
@@ -62,6 +65,9 @@ pub fn least_rows(shape: &Shape, options: &VerifyOptions, control: &Control) -> 
         is_polynomial,
         "least_rows needs a polynomial weight, not a designed one"
     );
+    if shape.has_symbols() {
+        return family::least_rows(shape, options, control);
+    }
     let digits = options.digits.unwrap_or(control.digits());
     shape.exactly_or_enclosed(digits, |shape| {
         least_rows_of(&Example::new(shape, options, control)?, options)

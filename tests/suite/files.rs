@@ -59,12 +59,12 @@ fn files_of_format_1_still_open() {
 #[test]
 fn a_newer_format_is_refused_and_edited_cells_win() {
     let scratch = Scratch::new();
-    scratch.write("new.csv", "# algs format: 3\n1,2\n").write(
+    scratch.write("new.csv", "# algs format: 4\n1,2\n").write(
         "new.json",
-        r#"{"format": "algs", "version": 3, "value": 1}"#,
+        r#"{"format": "algs", "version": 4, "value": 1}"#,
     );
-    scratch.refuses("load('new.csv')", "format version 3");
-    scratch.refuses("load('new.json')", "format version 3");
+    scratch.refuses("load('new.csv')", "format version 4");
+    scratch.refuses("load('new.json')", "format version 4");
     scratch.output("save(matrix([[1/2, 5], [7, 9]]), 'm.csv')");
     scratch.write("m.csv", scratch.read("m.csv").replace("\n7,9", "\n7,8"));
     let ran = scratch.algs(&["-e", "load('m.csv').values"]);

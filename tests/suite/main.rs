@@ -19,4 +19,5 @@ mod scripts;
 mod shell;
 mod status;
 mod support;
+mod symbols;
 mod text_grids;

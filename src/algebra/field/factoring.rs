@@ -15,7 +15,7 @@ use rug::ops::Pow;
 
 use super::radicals::{Element, Embeddings, RootField};
 use super::residues::{LiftedFactor, Modulo, images, preimage};
-use super::sparse::{FieldPolynomial, Packing, X, Y};
+use super::sparse::{FieldPolynomial, PLACES, Packing, X};
 use crate::algebra::IntegerPolynomial;
 use crate::control::{Control, Result, limits};
 use crate::number::{Ring, seeded};
@@ -64,19 +64,26 @@ struct Splitting {
 }
 
 impl RootField {
-    /// The distinct irreducible factors in x and y of a non-zero polynomial, with multiplicities.
+    /// The distinct irreducible factors of a non-zero polynomial that have more than pi, with multiplicities.
     pub fn factors(
         &self,
         polynomial: &FieldPolynomial,
         control: &Control,
     ) -> Result<Vec<(FieldPolynomial, usize)>> {
         let mut factors = Vec::new();
-        let content = self.gcd_of_all(polynomial.coefficients(Y), control)?;
-        for (part, main) in [(&content, X), (polynomial, Y)] {
-            if part.degrees()[main] == 0 {
-                continue;
+        // Each indeterminate in turn takes the factors that have it, and leaves its content to the next.
+        let (mut parts, mut rest) = (Vec::new(), polynomial.clone());
+        for main in (X..PLACES).rev() {
+            if rest.degrees()[main] > 0 {
+                let content = self.gcd_of_all(rest.coefficients(main), control)?;
+                parts.push((
+                    self.normalized(&self.without(&rest, &content, control)?),
+                    main,
+                ));
+                rest = content;
             }
-            let part = self.primitive(part, main, control)?;
+        }
+        for (part, main) in parts.into_iter().rev() {
             let distinct = self.square_free(&part, main, control)?;
             let mut repeated = self.without(&part, &distinct, control)?;
 

@@ -15,4 +15,4 @@ mod sparse;
 mod tests;
 
 pub use radicals::RootField;
-pub use sparse::{FieldPolynomial, PI, T, X, Y};
+pub use sparse::{FieldPolynomial, PI, PLACES, T, X, Y};

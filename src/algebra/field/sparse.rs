@@ -14,7 +14,10 @@ pub const X: usize = 1;
 pub const Y: usize = 2;
 pub const T: usize = 3;
 
-pub type Powers = [usize; 4];
+/// One for pi, and as many as a formula to factor has symbols.
+pub const PLACES: usize = 1 + limits::FACTORED_SYMBOLS.max;
+
+pub type Powers = [usize; PLACES];
 
 /// No coefficient is zero.
 #[derive(Debug, Clone, Default)]
@@ -131,7 +134,7 @@ impl Packing {
 
 impl RootField {
     pub(super) fn one(&self) -> FieldPolynomial {
-        FieldPolynomial([([0; 4], self.whole(1.into()))].into())
+        FieldPolynomial([([0; PLACES], self.whole(1.into()))].into())
     }
 
     pub(super) fn size_bits(&self, polynomial: &FieldPolynomial) -> u32 {
@@ -153,7 +156,8 @@ impl RootField {
         let conjugates = self.inverse(polynomial.head()).above;
         let lowest = polynomial.0.keys().map(|at| at[PI]).min().unwrap_or(0);
         let scaled = |(at, c): (&Powers, &Element)| {
-            let at = [at[PI] - lowest, at[X], at[Y], at[T]];
+            let mut at = *at;
+            at[PI] -= lowest;
             (at, self.product(c, &conjugates))
         };
         let mut terms: BTreeMap<_, _> = polynomial.0.iter().map(scaled).collect();
@@ -186,9 +190,9 @@ impl RootField {
     ) -> Result<Option<FieldPolynomial>> {
         control.check()?;
         let (degrees, own) = (dividend.degrees(), divisor.degrees());
-        let fits = |other: Powers| (0..4).all(|at| own[at] + other[at] <= degrees[at]);
-        if own == [0; 4] || !fits([0; 4]) {
-            return Ok(fits([0; 4]).then(|| dividend.clone()));
+        let fits = |other: Powers| (0..PLACES).all(|at| own[at] + other[at] <= degrees[at]);
+        if own == [0; PLACES] || !fits([0; PLACES]) {
+            return Ok(fits([0; PLACES]).then(|| dividend.clone()));
         }
 
         let room = self.factor_bits(dividend);

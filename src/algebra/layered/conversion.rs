@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rug::Integer;
 
 use super::layers::{SurdBivariate, SurdLayer, SurdPolynomial};
-use crate::algebra::field::{FieldPolynomial, PI, RootField, X, Y};
+use crate::algebra::field::{FieldPolynomial, PI, PLACES, RootField, X, Y};
 use crate::algebra::{Bivariate, Polynomial, Univariate, common_denominator};
 use crate::control::Result;
 use crate::number::Number;
@@ -96,7 +96,7 @@ impl SurdBivariate {
         for (layer, (index, ratio)) in self.layers().iter().zip(&located) {
             let factor = Integer::from(&scale / ratio.denom()) * ratio.numer();
             for (i, j, c) in layer.part.terms() {
-                let mut at = [0; 4];
+                let mut at = [0; PLACES];
                 (at[PI], at[places[0]], at[places[1]]) = (layer.pi_power, i, j);
                 let element = terms
                     .entry(at)

@@ -15,7 +15,7 @@ use crate::number::surd::Term;
 /// Vectors that kill the rational matrix of every constant bound the nullity from below, and
 /// a minor that is certainly not zero bounds it from above. Only when the two differ is the
 /// elimination done in the exact ring.
-pub fn exact_nullspace(
+pub fn numeric_nullspace(
     pattern: &Grid<usize>,
     values: &[Number],
     control: &Control,

@@ -3,12 +3,14 @@
 pub mod ball;
 pub mod determinant;
 mod exact;
+pub mod exceptions;
 pub mod float;
 mod modular;
 pub mod quadratic_program;
 pub mod rank;
 mod solve;
 pub mod spectral;
+pub mod symbolic;
 #[cfg(test)]
 mod tests;
 
@@ -20,7 +22,6 @@ use crate::control::{Control, Result, ensure, limits};
 use crate::number::real::{Real, bits_for};
 use crate::number::{Kind, Number};
 use ball::Balanced;
-pub use exact::exact_nullspace;
 
 /// A matrix. It is as precise as its least precise entry.
 #[derive(Debug, Clone)]
@@ -293,5 +294,17 @@ impl Matrix {
 
     fn float_singular(&self) -> Result<float::FloatSvd> {
         float::singular(self.to_doubles())
+    }
+}
+
+/// A proved basis of the null space of the exact matrix whose entries are `values[pattern[i, j]]`.
+pub fn exact_nullspace(
+    pattern: &Grid<usize>,
+    values: &[Number],
+    control: &Control,
+) -> Result<Vec<Vec<Number>>> {
+    match values.iter().any(Number::is_formula) {
+        true => symbolic::nullspace(pattern, values, control),
+        false => exact::numeric_nullspace(pattern, values, control),
     }
 }

@@ -73,7 +73,7 @@ fn exactly(matrix: &Matrix, targets: &Matrix, control: &Control) -> Result<Matri
         let divisor = -&vector[size + at];
         vector[..size]
             .iter()
-            .map(|own| own.divide(&divisor, control))
+            .map(|own| own.divide_among(&divisor, joined.entries(), control))
             .collect()
     };
     Matrix::from_columns(null.iter().enumerate().map(column).collect::<Result<_>>()?)

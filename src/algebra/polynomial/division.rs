@@ -20,7 +20,10 @@ impl Polynomial {
         let Some((quotient, scale)) = self.divide_up_to_scale(divisor, control)? else {
             return Ok(None);
         };
-        quotient.try_map(|c| c.divide(&scale, control)).map(Some)
+        let given = || self.numbers().chain(divisor.numbers());
+        quotient
+            .try_map(|c| c.divide_among(&scale, given(), control))
+            .map(Some)
     }
 
     /// Whether this polynomial is a factor of `multiple`.
@@ -92,7 +95,8 @@ impl Polynomial {
     /// The coefficient of greatest magnitude.
     pub(crate) fn largest(&self) -> Number {
         self.numbers().fold(Number::from(0), |best, c| {
-            if c.abs().nominal_order(&best.abs()).is_gt() {
+            if best.is_plain_zero() && c.is_formula() || c.abs().nominal_order(&best.abs()).is_gt()
+            {
                 c.clone()
             } else {
                 best
@@ -147,6 +151,12 @@ impl Polynomial {
     /// The simplest multiple: coprime integers if the ratios are rational, and in any case a
     /// positive first term.
     pub(crate) fn normalized(&self) -> Self {
+        if self.numbers().any(Number::is_formula) {
+            let content = Number::content_of(&Vec::from_iter(
+                self.terms_for_display().into_iter().map(|(_, c)| c.clone()),
+            ));
+            return self.map(|c| c.divide_in_kind(&content).unwrap_or_else(|| c.clone()));
+        }
         let Some((_, lead)) = self
             .terms_for_display()
             .into_iter()

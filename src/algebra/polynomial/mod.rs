@@ -106,7 +106,7 @@ impl Polynomial {
         Self::from_terms([(std::array::from_fn(|at| u16::from(at == slot)), 1.into())])
     }
 
-    fn from_terms(terms: impl IntoIterator<Item = (Exponents, Number)>) -> Self {
+    pub(crate) fn from_terms(terms: impl IntoIterator<Item = (Exponents, Number)>) -> Self {
         let mut sum = Self::default();
         terms.into_iter().for_each(|(at, c)| sum.add_term(at, c));
         sum

@@ -37,9 +37,19 @@ impl fmt::Display for Polynomial {
                     }
                 })
                 .collect();
+            // A formula's denominator comes last, as in a*x/b.
+            let (size, below) = size.split_at(
+                fraction_bar(size)
+                    .filter(|_| coefficient.is_formula())
+                    .unwrap_or(size.len()),
+            );
             if size != "1" || factors.is_empty() {
                 factors.insert(0, size.into());
             }
+            factors
+                .last_mut()
+                .into_iter()
+                .for_each(|last| *last += below);
             match (index, sign) {
                 (0, "+") => write!(out, "{}", factors.join("*"))?,
                 (0, _) => write!(out, "-{}", factors.join("*"))?,
@@ -48,6 +58,15 @@ impl fmt::Display for Polynomial {
         }
         Ok(())
     }
+}
+
+/// The place of a slash that is outside all brackets.
+fn fraction_bar(text: &str) -> Option<usize> {
+    let mut depth = 0;
+    text.bytes().position(|byte| {
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        depth == 0 && byte == b'/'
+    })
 }
 
 /// What a number with a decimal point or an exponent stands for.
@@ -97,7 +116,21 @@ impl Decimals {
 
 /// Reads sums of products of powers, with parentheses: the form in which values are written.
 pub fn parse(text: &str, decimals: Decimals, control: &Control) -> Result<Polynomial> {
+    parse_with(text, decimals, &[], control)
+}
+
+/// What each name of a symbol stands for.
+pub type Names<'a> = &'a [(String, Number)];
+
+/// The same, for text that may have these symbols.
+pub fn parse_with(
+    text: &str,
+    decimals: Decimals,
+    symbols: Names,
+    control: &Control,
+) -> Result<Polynomial> {
     let reader = Reader {
+        symbols,
         decimals,
         depth: Cell::new(0),
         control,
@@ -134,6 +167,7 @@ impl std::str::FromStr for Number {
 /// Works out each operation as it is read.
 struct Reader<'c> {
     decimals: Decimals,
+    symbols: Names<'c>,
     depth: Cell<usize>,
     control: &'c Control,
 }
@@ -163,6 +197,11 @@ impl Reader<'_> {
             Arithmetic::Add => Ok(left.plus(&right)),
             Arithmetic::Subtract => Ok(left.plus(&right.times_int(-1))),
             Arithmetic::Multiply => left.multiply(&right, self.control),
+            Arithmetic::Divide
+                if !self.symbols.is_empty() && right.degree() == 0 && !right.is_zero() =>
+            {
+                left.try_map(|c| c.divide_as_formula(&right.coefficient(0, 0), self.control))
+            }
             Arithmetic::Divide => left
                 .divide(&right, self.control)?
                 .ok_or_else(|| invalid!("a division leaves a remainder")),
@@ -192,6 +231,14 @@ impl<'a> ArithmeticGrammar<'a> for Reader<'_> {
         let input = input.trim_start();
         if let Some(inside) = input.strip_prefix('(') {
             return self.parenthesised(inside);
+        }
+        let (word, rest) = input.split_at(
+            input
+                .find(|c: char| !c.is_alphanumeric() && c != '_')
+                .unwrap_or(input.len()),
+        );
+        if let Some((_, symbol)) = self.symbols.iter().find(|(name, _)| name == word) {
+            return Ok((rest, symbol.clone().into()));
         }
         if let Some(inside) = input.strip_prefix("sqrt(") {
             let (rest, inner) = self.parenthesised(inside)?;

@@ -2,6 +2,7 @@
 
 use rug::Rational;
 
+use super::complex::complex_roots;
 use super::real::RealRoot;
 use crate::algebra::{SurdPolynomial, Univariate};
 use crate::control::{Control, Result, bail, ensure};
@@ -39,16 +40,73 @@ pub fn real_roots(
     let mut values = Vec::new();
     for (mut root, repeats) in isolated(SurdPolynomial::from_numbers(polynomial), control)? {
         control.check()?;
-        let value = match (kind, digits) {
-            (_, Some(digits)) => root.enclose(digits),
-            (Kind::Float, None) => root.enclose(f64::DIGITS).to_f64().into(),
-            _ => root
-                .to_exact(control)?
-                .unwrap_or_else(|| root.enclose(control.digits())),
-        };
+        let value = root.evaluated(kind, digits, control)?;
         values.extend(std::iter::repeat_n(value, repeats.len()));
     }
     Ok(values)
+}
+
+/// Every root as [re, im], each as often as it occurs, in order of the real part and then the imaginary one.
+/// The real roots are those of `real_roots`, and the others are enclosed.
+pub fn all_roots(
+    polynomial: &Univariate<Number>,
+    digits: Option<u32>,
+    control: &Control,
+) -> Result<Vec<[Number; 2]>> {
+    let coefficients = polynomial.coefficients();
+    ensure!(
+        coefficients.iter().all(Number::has_no_error),
+        "complex roots need exact coefficients or floats; try rationalize(p)"
+    );
+    let is_float = Kind::of(coefficients) == Kind::Float && digits.is_none();
+    let zero = Number::from(0);
+    let on_axis = |root: Number| [root, if is_float { 0.0.into() } else { zero.clone() }];
+    let mut roots = Vec::from_iter(
+        real_roots(polynomial, digits, control)?
+            .into_iter()
+            .map(on_axis),
+    );
+
+    // A part that is far smaller than its root has fewer right digits, so there are as many to spare.
+    let shown = digits.unwrap_or(control.digits());
+    let (bits, mut rest) = (
+        2 * bits_for(shown),
+        SurdPolynomial::from_numbers(polynomial),
+    );
+    while rest.degree() > 0 {
+        for root in complex_roots(rest.square_free(control)?, bits, control)?.upper {
+            let error = magnitude(&root.re).max(&magnitude(&root.im)) >> (bits - 2);
+            let [re, im] = [root.re, root.im].map(|part| {
+                match Number::from_real(Real::new(part, error.clone(), shown)) {
+                    ball if !is_float => ball,
+                    ball => if ball.may_be_zero() {
+                        0.0
+                    } else {
+                        ball.to_f64()
+                    }
+                    .into(),
+                }
+            });
+            roots.extend([[re.clone(), -&im], [re, im]]);
+        }
+        rest = rest.gcd(&rest.derivative(), control)?;
+    }
+    // Real parts that are equal have the same double, whatever their errors.
+    let key = |root: &[Number; 2]| {
+        root.each_ref().map(|part| {
+            if part.may_be_zero() {
+                0.0
+            } else {
+                part.to_f64()
+            }
+        })
+    };
+    roots.sort_by(|a, b| {
+        key(a)
+            .partial_cmp(&key(b))
+            .unwrap_or(std::cmp::Ordering::Equal)
+    });
+    Ok(roots)
 }
 
 /// Whether the value at some turning point is not zero, but within the rounding of doubles of it.
@@ -78,6 +136,22 @@ fn isolated(mut rest: SurdPolynomial, control: &Control) -> Result<Vec<(RealRoot
 }
 
 impl RealRoot {
+    /// As the root of a polynomial of that kind: exact if it can be and no digits are asked for.
+    pub fn evaluated(
+        &mut self,
+        kind: Kind,
+        digits: Option<u32>,
+        control: &Control,
+    ) -> Result<Number> {
+        Ok(match (kind, digits) {
+            (_, Some(digits)) => self.enclose(digits),
+            (Kind::Float, None) => self.enclose(f64::DIGITS).to_f64().into(),
+            _ => self
+                .to_exact(control)?
+                .unwrap_or_else(|| self.enclose(control.digits())),
+        })
+    }
+
     /// A ball of so many digits that holds the root.
     pub fn enclose(&mut self, digits: u32) -> Number {
         let bits = bits_for(digits);

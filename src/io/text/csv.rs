@@ -17,6 +17,9 @@ const VERSION_KEY: &str = "algs format";
 
 /// Digits that any reader takes as a number.
 fn decimal(number: &Number) -> String {
+    if number.is_formula() {
+        return defused(&number.to_string());
+    }
     let is_plain = number.kind() != Kind::Exact
         || number
             .to_gmp()

@@ -2,15 +2,18 @@
 //!
 //! A saved document holds the plain JSON of its value. Beside it, `types` maps a JSON pointer to
 //! the type of each part that plain JSON leaves open, with the digits of its reals if it has any.
+//! `symbols` gives each symbol's `near` value, and `conditional` says whether a formula came from a shape.
 
 use serde_json::{Map, Value, json};
 
-use crate::algebra::polynomial::text::{Decimals, parse, parse_number};
+use crate::algebra::polynomial::text::{Decimals, parse_number, parse_with};
 use crate::algebra::{Matrix, Polynomial};
-use crate::control::{Control, Error, Result, bail, ensure, invalid};
+use crate::control::{Control, Error, Result, bail, ensure, invalid, limits};
 use crate::data::{Data, Table};
 use crate::io::settings::{settings, with_setting};
 use crate::io::version::{check_version, version_for};
+use crate::kernel::Kernel;
+use crate::number::formula::Symbol;
 use crate::number::{Kind, Number};
 use crate::sampling::{Samples, Values};
 use crate::shape::{Affine, Operation, Point, Region, Shape};
@@ -243,21 +246,68 @@ fn written(data: &Data, hides_signs: bool) -> String {
         (value, _) => document["value"] = value,
     }
     document["types"] = encoder.types.into();
+    let formulas = data.formulas();
+    if !formulas.is_empty() {
+        let symbols = Number::symbols_of(&formulas).into_iter();
+        document["symbols"] = Value::Object(
+            symbols
+                .map(|symbol| (symbol.name().to_owned(), symbol.near().to_string().into()))
+                .collect(),
+        );
+        document["conditional"] = formulas
+            .iter()
+            .filter_map(Number::as_formula)
+            .any(|formula| formula.is_conditional)
+            .into();
+    }
     document.to_string()
 }
 
 struct Decoder<'a> {
     types: &'a Value,
+    symbols: Vec<(String, Number)>,
     control: &'a Control,
 }
 
+/// What the names in a document's formulas stand for.
+fn symbols_of(document: &Value, control: &Control) -> Result<Vec<(String, Number)>> {
+    let definitions = document["symbols"]
+        .as_object()
+        .filter(|_| document["format"] == "algs");
+    limits::SYMBOLS.check(definitions.map_or(0, Map::len))?;
+    let symbol = |(name, near): (&String, &Value)| {
+        let near = near
+            .as_str()
+            .ok_or_else(|| invalid!("the `near` value of {name:?} is not a string"))?;
+        let symbol = Number::from(Symbol::new(
+            name,
+            &parse_number(near, Decimals::Exact, control)?,
+        )?);
+        Ok((
+            name.clone(),
+            if document["conditional"] == true {
+                symbol.conditional()
+            } else {
+                symbol
+            },
+        ))
+    };
+    definitions.into_iter().flatten().map(symbol).collect()
+}
+
 impl Decoder<'_> {
+    fn polynomial(&self, text: &str, decimals: Decimals) -> Result<Polynomial> {
+        let polynomial = parse_with(text, decimals, &self.symbols, self.control)?;
+        Number::check_compatible(Vec::from_iter(polynomial.numbers())).map(|()| polynomial)
+    }
+
     fn number(&self, value: &Value, decimals: Decimals) -> Result<Number> {
         match value {
             Value::Number(own) => Ok(own
                 .as_i64()
                 .map_or_else(|| own.as_f64().unwrap_or(f64::NAN).into(), Number::from)),
-            Value::String(text) => parse_number(text, decimals, self.control),
+            Value::String(text) => (self.polynomial(text, decimals)?.to_constant())
+                .ok_or_else(|| invalid!("expected a number, found a polynomial")),
             Value::Null => Ok(f64::NAN.into()),
             _ => bail!("expected a number"),
         }
@@ -364,10 +414,10 @@ impl Decoder<'_> {
                 )?,
             ) {
                 ("number", _) => self.number(value, decimals)?.into(),
-                ("polynomial", _) => Polynomial::into(parse(text()?, decimals, self.control)?),
+                ("polynomial", _) => self.polynomial(text()?, decimals)?.into(),
                 ("matrix", _) => Matrix::from_rows(self.rows(value, decimals)?)?.into(),
                 ("samples", _) => self.samples(value, decimals)?.into(),
-                ("kernel", _) => Data::Kernel(text()?.parse()?),
+                ("kernel", _) => Kernel::parse_with(text()?, &self.symbols)?.into(),
                 ("table", Data::List(records)) => Table::from_records(records)?.into(),
                 ("shape", parts) => construct(&parts, self.control)?.into(),
                 _ => bail!(
@@ -384,6 +434,7 @@ pub fn read(text: &str, control: &Control) -> Result<Data> {
         serde_json::from_str(text).map_err(|error| invalid!("it is not valid JSON: {error}"))?;
     let decoder = Decoder {
         types: &document["types"],
+        symbols: symbols_of(&document, control)?,
         control,
     };
     if document["format"] != "algs" {

@@ -2,16 +2,21 @@
 
 use super::polynomials::indeterminate;
 use super::{Builtin, Call};
+use crate::algebra::common_zeros::singular_points;
 use crate::algebra::elimination::{discriminant, implicit, resultant};
 use crate::algebra::factors::{factor, gcd};
-use crate::algebra::roots::values::real_roots;
-use crate::algebra::{Polynomial, Variable};
-use crate::control::{bail, ensure, invalid};
+use crate::algebra::roots::values::{all_roots, real_roots};
+use crate::algebra::{Polynomial, Variable, formula_factors};
+use crate::control::{Result, bail, ensure, invalid};
 use crate::data::{Data, Table};
 use crate::lang::Value;
 use crate::lang::fault::Outcome;
 use crate::moments::integral;
-use crate::number::{Kind, Ring};
+use crate::number::{Kind, Number, Ring};
+
+pub fn points(points: Vec<[Number; 2]>) -> Result<Value> {
+    Value::try_list(points.into_iter().map(Value::list))
+}
 
 fn integrate(call: &mut Call) -> Outcome<Value> {
     let polynomial: Polynomial = call.get("p")?;
@@ -19,6 +24,9 @@ fn integrate(call: &mut Call) -> Outcome<Value> {
     let region = match (call.optional("shape")?, call.optional("v")?) {
         (Some(_), Some(_)) => bail!("integrate in an indeterminate or over a shape, not both"),
         (None, None | Some(Value::Polynomial(_))) => None,
+        (None, Some(Value::Number(own))) if own.is_formula() => {
+            bail!("an integral is in x, y, t or k, and not in a symbol")
+        }
         (None, Some(Value::List(_))) => bail!("between two ends, write integrate(p, x, a, b)"),
         (None, Some(_)) => Some(call.get("v")?),
         (shape, None) => shape,
@@ -75,12 +83,21 @@ fn equation_of_curve(call: &mut Call) -> Outcome<Value> {
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "factor(p)",
-        summary: "A table of each `factor` with its `power`, whose product is p. The factors are irreducible over the field of the coefficients, and a constant other than 1 comes first. The polynomial is exact, and in at most two indeterminates. An integer gives its primes.",
+        summary: "A table of each `factor` with its `power`, whose product is p. The factors are irreducible over the field of the coefficients, and a constant other than 1 comes first. The polynomial is exact, and in at most two indeterminates. An integer gives its primes. With symbols it may have six indeterminates and symbols in all, and the factors of a denominator have negative powers.",
         example: "factor(2x^4 - 2x^2*y^2)",
         run: |call| {
-            let factors = factor(&call.get("p")?, call.control())?.into_iter();
-            let rows =
-                factors.map(|(own, power)| vec![Value::simplest(own).to_data(), power.into()]);
+            let polynomial: Polynomial = call.get("p")?;
+            let factors = match polynomial.numbers().any(Number::is_formula) {
+                true => formula_factors::of_polynomial(&polynomial, call.control())?,
+                false => Vec::from_iter(
+                    factor(&polynomial, call.control())?
+                        .into_iter()
+                        .map(|(own, power)| (own, power as i64)),
+                ),
+            };
+            let rows = factors.into_iter().map(|(own, power)| {
+                vec![Value::simplest(own).to_data(), Number::from(power).into()]
+            });
             let columns = ["factor", "power"].map(String::from).to_vec();
             Ok(Data::Table(Table::new(columns, rows.collect())?).try_into()?)
         },
@@ -127,16 +144,31 @@ pub const BUILTINS: &[Builtin] = &[
         },
     },
     Builtin {
-        signature: "roots(p, digits=)",
-        summary: "The real roots of a polynomial in one indeterminate, in increasing order and each as often as it occurs. Rational roots are exact, and up to degree 18 so are those of quadratic factors; the others are enclosed. Reals whose error leaves the number of roots open are an error.",
+        signature: "roots(p, digits=, complex=false)",
+        summary: "The real roots of a polynomial in one indeterminate, in increasing order and each as often as it occurs. Rational roots are exact, and up to degree 18 so are those of quadratic factors; the others are enclosed. Reals whose error leaves the number of roots open are an error. With `complex`, every root as [re, im], sorted; those that are not real are enclosed.",
         example: "[roots(x^3 - 2x), roots(x^5 - x - 1, digits=20)]",
         run: |call| {
             let polynomial: Polynomial = call.get("p")?;
             let dense = polynomial.in_its_variable().ok_or_else(|| {
                 invalid!("roots needs a polynomial in one indeterminate; resultant(p, q, y) eliminates one")
             })?;
+            if call.optional("complex")?.unwrap_or(false) {
+                return Ok(points(all_roots(&dense, call.digits()?, call.control())?)?);
+            }
             Ok(Value::list(real_roots(
                 &dense,
+                call.digits()?,
+                call.control(),
+            )?)?)
+        },
+    },
+    Builtin {
+        signature: "singular_points(p, digits=)",
+        summary: "The real points [x, y] at which a polynomial and its gradient vanish, in the form that `solve` gives. A repeated factor is an error that names it.",
+        example: "singular_points((x^2 + y^2)^2 - 2(x^2 - y^2))",
+        run: |call| {
+            Ok(points(singular_points(
+                &call.get("p")?,
                 call.digits()?,
                 call.control(),
             )?)?)

@@ -10,6 +10,7 @@ use crate::kernel::Kernel;
 use crate::lang::call::bind;
 use crate::lang::fault::{Fault, Outcome};
 use crate::lang::interpreter::Interpreter;
+use crate::lang::symbols::check_arguments;
 use crate::lang::syntax::{Name, Span};
 use crate::lang::value::{Origin, Value};
 use crate::number::{Number, seed_of};
@@ -48,12 +49,13 @@ impl<'a> Call<'a> {
         let is_collected = |argument: &Argument| {
             collector.is_some_and(|collector| collector.contains('=') == argument.name.is_some())
         };
-        let (rest, own) = arguments.into_iter().partition(is_collected);
+        let (rest, own): (Vec<_>, _) = arguments.into_iter().partition(is_collected);
         let slots = bind(
             builtin.name(),
             &builtin.parameter_names().collect::<Vec<_>>(),
             own,
         )?;
+        check_arguments(builtin, &slots, &rest)?;
         Ok(Self {
             interpreter,
             span,

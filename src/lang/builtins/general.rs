@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Builtin;
-use crate::algebra::polynomial::text::{Decimals, parse};
+use crate::algebra::polynomial::text::{Decimals, parse_with};
 use crate::control::{ensure, limits};
 use crate::data::latex;
 use crate::lang::display::show;
@@ -11,6 +11,23 @@ use crate::lang::fault::Fault;
 use crate::lang::interpreter::Emission;
 use crate::lang::value::Origin;
 use crate::lang::{Value, help};
+use crate::number::Number;
+
+/// Each symbol that is the value of a variable, by its own name.
+fn symbols_in_variables(call: &super::Call) -> Vec<(String, Number)> {
+    let numbers = call
+        .interpreter
+        .globals
+        .values()
+        .filter_map(Value::as_number);
+    let named = |number: Number| {
+        let symbol = Number::symbols_of([&number])
+            .pop()
+            .filter(|&symbol| number == symbol.into())?;
+        Some((symbol.name().to_owned(), number))
+    };
+    numbers.filter_map(named).collect()
+}
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
@@ -73,12 +90,13 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "number(text)",
-        summary: "Reads a number, exactly, from text such as a script's argument. It reads a printed polynomial too.",
+        summary: "Reads a number, exactly, from text such as a script's argument. It reads a printed polynomial too, and a formula in symbols that variables hold.",
         example: "number(\"0.25\") + number(\"pi/2\")",
         run: |call| {
-            let value = parse(
+            let value = parse_with(
                 &call.get::<String>("text")?,
                 Decimals::Exact,
+                &symbols_in_variables(call),
                 call.control(),
             )?;
             Ok(Value::simplest(value))

@@ -29,7 +29,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "kernel(knots, pieces)",
-        summary: "The kernel that equals each piece, a polynomial in x, between neighbouring knots. Knots and coefficients are rational.",
+        summary: "The kernel that equals each piece, a polynomial in x, between neighbouring knots. Knots and coefficients are rational, and may have symbols.",
         example: "kernel([-1, 0, 1], [1 + x, 1 - x]) == bspline(1)",
         run: |call| {
             Ok(Kernel::piecewise(
@@ -51,10 +51,15 @@ pub const BUILTINS: &[Builtin] = &[
         },
     },
     Builtin {
-        signature: "keys()",
-        summary: "Keys' cubic interpolation kernel, with a = -1/2.",
+        signature: "keys(a=-1/2)",
+        summary: "Keys' cubic interpolation kernel, whose slope at 1 is a.",
         example: "keys()(3/2)",
-        run: |_| Ok(Kernel::keys().into()),
+        run: |call| {
+            Ok(call
+                .optional("a")?
+                .map_or(Ok(Kernel::keys()), |slope| Kernel::keys_with(&slope))?
+                .into())
+        },
     },
     Builtin {
         signature: "omoms(m)",

@@ -1,9 +1,11 @@
 //! Matrices, of any of the three kinds of number.
 
+use super::algebra::points;
 use super::{Builtin, Call};
+use crate::algebra::common_zeros::common_zeros;
 use crate::algebra::matrix::determinant;
 use crate::algebra::matrix::spectral::{dot, eigen, svd};
-use crate::algebra::{Grid, Matrix};
+use crate::algebra::{Grid, Matrix, Polynomial, Variable};
 use crate::control::{Result, bail, ensure};
 use crate::lang::fault::Outcome;
 use crate::lang::matrices;
@@ -34,10 +36,57 @@ fn determinant(call: &mut Call) -> Outcome<Value> {
     Ok(determinant::of_numbers(matrix.grid(), call.control())?.into())
 }
 
+fn meeting_points(call: &Call) -> Outcome<Value> {
+    let curves: Vec<Polynomial> = call.get("A")?;
+    let [first, second] = &curves[..] else {
+        bail!(
+            "solve takes two polynomials in x and y, not {}; for one in one indeterminate write roots(p)",
+            curves.len()
+        );
+    };
+    curves
+        .iter()
+        .flat_map(Polynomial::numbers)
+        .try_for_each(Number::check_no_symbols)?;
+    let order = call.optional("b")?.unwrap_or([Variable::X, Variable::Y]);
+    let renamed = [
+        (order[0], Variable::X.into()),
+        (order[1], Variable::Y.into()),
+    ];
+    let is_known = |curve: &Polynomial| {
+        curve
+            .variables()
+            .iter()
+            .all(|variable| order.contains(variable))
+    };
+    ensure!(
+        order[0] != order[1] && curves.iter().all(is_known),
+        "the polynomials must be in two indeterminates, which are x and y unless they are listed second"
+    );
+    let [first, second] = [first, second].map(|curve| curve.substitute(&renamed, call.control()));
+    Ok(points(common_zeros(
+        [&first?, &second?],
+        call.digits()?,
+        call.control(),
+    )?)?)
+}
+
 fn solve(call: &mut Call) -> Outcome<Value> {
     if let Value::Polynomial(_) | Value::Bool(_) = call.get("A")? {
         bail!("solve is for linear systems, solve(A, b); for an equation p == 0 write roots(p)");
     }
+    if let Value::List(list) = call.get("A")?
+        && list
+            .items()
+            .iter()
+            .any(|item| matches!(item, Value::Polynomial(_) | Value::Bool(_)))
+    {
+        return meeting_points(call);
+    }
+    ensure!(
+        call.digits()?.is_none(),
+        "a linear system takes no digits; write real(solve(A, b), digits)"
+    );
     let matrix: Matrix = call.get("A")?;
     match call.get("b")? {
         Value::List(list) if !matches!(list.items().first(), Some(Value::List(_))) => {
@@ -150,9 +199,9 @@ pub const BUILTINS: &[Builtin] = &[
         run: |call| Ok(call.get::<Matrix>("A")?.inverse(call.control())?.into()),
     },
     Builtin {
-        signature: "solve(A, b)",
-        summary: "The v with A v = b, for a list or a matrix b; by least squares if A is tall. The columns of A must be independent.",
-        example: "solve(matrix([[1, 0], [1, 1], [1, 2]]), [0, 1, 1])",
+        signature: "solve(A, b, digits=)",
+        summary: "The v with A v = b, for a list or a matrix b; by least squares if A is tall. The columns of A must be independent. solve([p, q]) gives the real points [x, y] at which two curves meet, sorted. They are exact where they are rational or quadratic, and otherwise enclosed; a shared curve is an error.",
+        example: "solve(matrix([[1, 0], [1, 1], [1, 2]]), [0, 1, 1])\nsolve([x^2 + y^2 - 1, y - x])",
         run: solve,
     },
     Builtin {

@@ -16,6 +16,7 @@ mod sampling;
 mod sequences;
 mod shapes;
 mod storage;
+mod symbols;
 mod theorem;
 mod transforms;
 
@@ -65,6 +66,7 @@ pub const GROUPS: &[(&str, &[Builtin])] = &[
     ("Sequences", sequences::BUILTINS),
     ("Polynomials", polynomials::BUILTINS),
     ("Algebra", algebra::BUILTINS),
+    ("Symbols", symbols::BUILTINS),
     ("Matrices", matrices::BUILTINS),
     ("Kernels", kernels::BUILTINS),
     ("Shapes", shapes::BUILTINS),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Builtin, Call};
 use crate::algebra::{Matrix, Polynomial, Variable};
-use crate::control::{ensure, limits};
+use crate::control::{ensure, invalid, limits};
 use crate::lang::Value;
 use crate::lang::fault::Outcome;
 use crate::number::Number;
@@ -34,7 +34,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "diff(p, x=, n=1)",
-        summary: "The n-th derivative in an indeterminate, which may be left out if there is only one. That of a continuous piecewise kernel can be evaluated and drawn, but samples nothing.",
+        summary: "The n-th derivative in an indeterminate or a symbol, which may be left out if there is only one. That of a continuous piecewise kernel can be evaluated and drawn, but samples nothing.",
         example: "[diff(x^2*y + y, y), diff(bspline(3))(1)]",
         run: |call| {
             let times = call.optional("n")?.unwrap_or(1);
@@ -50,6 +50,32 @@ pub const BUILTINS: &[Builtin] = &[
                     .into());
             }
             let polynomial: Polynomial = call.get("p")?;
+            let is_constant = polynomial.degree() == 0;
+            let symbols = Number::symbols_of(polynomial.numbers());
+            let given = match call.optional("x")? {
+                Some(Value::Number(number)) if number.is_formula() => Some(number),
+                None if is_constant && !symbols.is_empty() => {
+                    ensure!(
+                        symbols.len() == 1,
+                        "there are several symbols, so one must be named"
+                    );
+                    Some(symbols[0].into())
+                }
+                _ => None,
+            };
+            if let Some(given) = given {
+                let symbol = Number::symbols_of([&given])
+                    .into_iter()
+                    .find(|&symbol| given == symbol.into());
+                let symbol = symbol
+                    .ok_or_else(|| invalid!("a derivative is in one symbol, not in {given}"))?;
+                let step = |own: Polynomial, _| {
+                    call.control()
+                        .check()
+                        .and_then(|()| own.try_map(|c| c.derivative_in(symbol)))
+                };
+                return Ok(Value::simplest((0..times).try_fold(polynomial, step)?));
+            }
             let variable = indeterminate(call, "x", &[&polynomial])?;
             Ok((0..times)
                 .fold(polynomial, |own, _| own.derivative(variable))

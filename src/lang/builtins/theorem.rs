@@ -55,7 +55,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "verify(s, degree=, rows=\"full\", weight=, digits=, shape=)",
-        summary: "Checks that the equations of a shape, or of samples, have a solution and that every solution contains the boundary. `proved` says whether the verdict is a proof, by exact moments or by enclosures, and `exact` whether the moments were exact; `digits` asks for enclosures. Rows are as in `annihilation`, and the degree is by default the boundary's. Loaded samples need the true `shape`. The record has `holds`, `proved`, `exact`, `size`, `rank`, `nullity`, `basis`, `contains`, `boundary`, `witness`, `residual`, `gap` and `failed_hypotheses`.",
+        summary: "Checks that the equations of a shape, or of samples, have a solution and that every solution contains the boundary. `proved` says whether the verdict is a proof, by exact moments or by enclosures, and `exact` whether the moments were exact; `digits` asks for enclosures. Rows are as in `annihilation`, and the degree is by default the boundary's. Loaded samples need the true `shape`. The record has `holds`, `proved`, `exact`, `size`, `rank`, `nullity`, `basis`, `contains`, `boundary`, `witness`, `residual`, `gap` and `failed_hypotheses`. For a shape with symbols the verdict is for the whole family, and `exceptions` lists the polynomials at whose zeros the rank drops.",
         example: "verify(difference(disk(2), disk(1)), rows=\"balanced\")",
         run: |call| {
             let rows = rows_of(call)?;

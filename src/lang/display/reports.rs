@@ -3,6 +3,7 @@
 use super::layout::{fields, short, wrapped};
 use crate::algebra::Polynomial;
 use crate::number::Kind;
+use crate::number::formula::Symbol;
 use crate::theorem::{Rows, Verification};
 use crate::weight::Window;
 
@@ -52,6 +53,7 @@ pub fn verification(result: &Verification) -> Account {
         (false, ..) => "fails: there is no boundary to recover",
     };
     let standing = match (result.exact, result.proved) {
+        (true, _) if result.system.is_some() => "proved exactly, for the family",
         (true, _) => "proved exactly",
         (_, true) if result.is_basis_estimated => "proved",
         (_, true) => "proved by enclosures",
@@ -130,6 +132,11 @@ pub fn verification(result: &Verification) -> Account {
             format!("the smallest is {} of the largest", result.residual),
         )),
         _ => {}
+    }
+    let symbols = result.symbols();
+    if !symbols.is_empty() {
+        let near = Symbol::near_values(&symbols);
+        entries.push(("values", format!("all at which the shape keeps the arrangement that it has near {near}, but for the zeros of the polynomials in .exceptions")));
     }
     entries.extend(
         result

@@ -41,7 +41,12 @@ pub fn formula(value: &Value) -> Option<String> {
     };
     text.lines()
         .all(|line| line.len() <= LONGEST_LINE)
-        .then(|| format!("$\\displaystyle {text}$"))
+        .then(|| {
+            let condition = value
+                .condition()
+                .map(|text| format!(" \\quad {}", latex::formula(&format!("({text})").into())));
+            format!("$\\displaystyle {text}{}$", condition.unwrap_or_default())
+        })
 }
 
 fn is_mathematics(value: &Value) -> bool {

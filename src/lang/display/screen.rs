@@ -2,6 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use super::layout::wrapped;
 use super::layout::{GAP, abridged, fields, fitted};
 use super::{fits, reports, settings, source};
 use crate::control::Control;
@@ -16,6 +17,21 @@ use crate::sampling::Samples;
 const MOST_LINES: usize = 24;
 
 pub fn show(value: &Value, width: Option<usize>) -> String {
+    let text = without_condition(value, width);
+    match value
+        .condition()
+        .filter(|_| matches!(value.origin(), Origin::Plain))
+    {
+        // As a comment, so that what is shown still parses back.
+        Some(condition) => format!(
+            "{text}\n# {}",
+            wrapped(&condition, width.map(|width| width.max(30) - 2), 0).replace('\n', "\n# ")
+        ),
+        None => text,
+    }
+}
+
+fn without_condition(value: &Value, width: Option<usize>) -> String {
     let width = width.map(|width| width.max(30));
     let text = match (value, value.origin()) {
         (_, Origin::Verification(result)) => reports::verification(result).into_text(width),

@@ -4,26 +4,26 @@
 //! terms that sum to them. The move to a box is therefore made in double-doubles, and only its
 //! result is rounded to doubles.
 
-use super::patch::{Terms, convert, recentre};
+use super::patch::{PatchTerms, convert, recentre};
 use crate::algebra::{Polynomial, graded};
 use crate::number::{Double, Fused};
 
 /// More than the 106 bits of a double-double, in whole machine words.
 const CONVERSION_BITS: u32 = 128;
 
-/// Terms below this have lost digits of their low parts to underflow, or have vanished altogether.
+/// PatchTerms below this have lost digits of their low parts to underflow, or have vanished altogether.
 const UNDERFLOW: f64 = f64::MIN_POSITIVE / f64::EPSILON;
 
 /// The polynomial on one box, in double-doubles.
 pub struct PrecisePatch<const N: usize> {
-    pub terms: Terms<Double, N>,
+    pub terms: PatchTerms<Double, N>,
     /// The error in its values on the box.
     pub error: f64,
 }
 
 impl<const N: usize> PrecisePatch<N> {
     #[inline(always)]
-    pub fn rounded(&self) -> Terms<f64, N> {
+    pub fn rounded(&self) -> PatchTerms<f64, N> {
         convert(
             &self.terms,
             #[inline(always)]

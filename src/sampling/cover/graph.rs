@@ -9,7 +9,7 @@ use super::accuracy::{
     FULL_NODES, FULL_RULE, FULL_TOLERANCE, SEARCH_RULE, SEARCH_TOLERANCE, share,
 };
 use super::cell_box::CellBox;
-use super::patch::{Terms, bound, fibre, transposed};
+use super::patch::{PatchTerms, bound, fibre, transposed};
 use super::{Cover, GraphArea, Node};
 use crate::algebra::gauss::{Rule, legendre};
 use crate::algebra::roots::float::{horner, sign_changes};
@@ -38,7 +38,7 @@ const FALL_AT_UNIT_BEND: f64 = 1.7;
 
 /// A bound on the slope in height.
 #[inline(always)]
-fn steepest<const N: usize>(terms: &Terms<f64, N>) -> f64 {
+fn steepest<const N: usize>(terms: &PatchTerms<f64, N>) -> f64 {
     bound(
         terms,
         #[inline(always)]
@@ -49,7 +49,7 @@ fn steepest<const N: usize>(terms: &Terms<f64, N>) -> f64 {
 /// Whether the terms in u alone bend a graph gently enough for the full rule. A graph such as u^9 has
 /// no Legendre tail, but the kernel raises it to powers that the rule cannot integrate.
 #[inline(always)]
-pub fn is_calm<const N: usize>(terms: &Terms<f64, N>, place: &CellBox) -> bool {
+pub fn is_calm<const N: usize>(terms: &PatchTerms<f64, N>, place: &CellBox) -> bool {
     let mut wave = 0.0;
     for (i, row) in terms.iter().enumerate().skip(2) {
         wave += (((i - 2) * (i - 2)) as f64).max(MOST_WAVE) * row[0].abs();
@@ -59,7 +59,7 @@ pub fn is_calm<const N: usize>(terms: &Terms<f64, N>, place: &CellBox) -> bool {
 
 /// Whether the slope in height stays within `MOST_BEND` of its central value, and so keeps its sign.
 #[inline(always)]
-pub fn is_graph<const N: usize>(terms: &Terms<f64, N>) -> bool {
+pub fn is_graph<const N: usize>(terms: &PatchTerms<f64, N>) -> bool {
     steepest(terms) <= (1.0 + MOST_BEND) * terms[0][1].abs()
 }
 
@@ -115,7 +115,7 @@ impl<const L: usize> GraphRule<L> {
     #[inline(always)]
     pub fn add<const N: usize>(
         &mut self,
-        terms: &Terms<f64, N>,
+        terms: &PatchTerms<f64, N>,
         place: &CellBox,
         cover: &mut Cover,
     ) -> bool {
@@ -167,7 +167,7 @@ impl<const L: usize> GraphRule<L> {
     #[inline(always)]
     fn points<const N: usize>(
         &self,
-        terms: &Terms<f64, N>,
+        terms: &PatchTerms<f64, N>,
         [from, to]: [f64; 2],
     ) -> Option<GraphPoints<L>> {
         let half = 0.5 * (to - from);
@@ -201,7 +201,7 @@ impl<const L: usize> GraphRule<L> {
     #[inline(always)]
     fn is_too_coarse<const N: usize>(
         &self,
-        terms: &Terms<f64, N>,
+        terms: &PatchTerms<f64, N>,
         points: &GraphPoints<L>,
         place: &CellBox,
     ) -> bool {

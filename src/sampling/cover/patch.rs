@@ -8,12 +8,12 @@ use crate::algebra::taylor_shift;
 use crate::number::{Fused, Lanes};
 
 /// Entry `[i][j]` multiplies u^i v^j; only those with i + j < N are used.
-pub type Terms<T, const N: usize> = [[T; N]; N];
+pub type PatchTerms<T, const N: usize> = [[T; N]; N];
 
 /// Replaces coordinate `AXIS` by centre + half * coordinate.
 #[inline(always)]
 pub fn recentre<T: Fused, const N: usize, const AXIS: usize>(
-    terms: &mut Terms<T, N>,
+    terms: &mut PatchTerms<T, N>,
     centre: T,
     half: T,
 ) {
@@ -47,9 +47,9 @@ pub fn recentre<T: Fused, const N: usize, const AXIS: usize>(
 
 #[inline(always)]
 pub fn convert<T: Copy, U: Fused, const N: usize>(
-    terms: &Terms<T, N>,
+    terms: &PatchTerms<T, N>,
     change: impl Fn(T) -> U,
-) -> Terms<U, N> {
+) -> PatchTerms<U, N> {
     let mut result = [[U::splat(0.0); N]; N];
     for i in 0..N {
         for j in 0..N - i {
@@ -60,7 +60,7 @@ pub fn convert<T: Copy, U: Fused, const N: usize>(
 }
 
 #[inline(always)]
-pub fn transposed<T: Fused, const N: usize>(terms: &Terms<T, N>) -> Terms<T, N> {
+pub fn transposed<T: Fused, const N: usize>(terms: &PatchTerms<T, N>) -> PatchTerms<T, N> {
     let mut result = *terms;
     for i in 0..N {
         for j in 0..N - i {
@@ -72,7 +72,10 @@ pub fn transposed<T: Fused, const N: usize>(terms: &Terms<T, N>) -> Terms<T, N> 
 
 /// The sum of weight(i, j) |c_ij|: on the box it bounds a derivative, or the polynomial itself.
 #[inline(always)]
-pub fn bound<const N: usize>(terms: &Terms<f64, N>, weight: impl Fn(usize, usize) -> f64) -> f64 {
+pub fn bound<const N: usize>(
+    terms: &PatchTerms<f64, N>,
+    weight: impl Fn(usize, usize) -> f64,
+) -> f64 {
     let mut total = 0.0;
     for (i, row) in terms.iter().enumerate() {
         let mut sum = 0.0;
@@ -86,7 +89,7 @@ pub fn bound<const N: usize>(terms: &Terms<f64, N>, weight: impl Fn(usize, usize
 
 /// A bound on the size of the polynomial on the box.
 #[inline(always)]
-pub fn size<const N: usize>(terms: &Terms<f64, N>) -> f64 {
+pub fn size<const N: usize>(terms: &PatchTerms<f64, N>) -> f64 {
     bound(
         terms,
         #[inline(always)]
@@ -96,7 +99,7 @@ pub fn size<const N: usize>(terms: &Terms<f64, N>) -> f64 {
 
 /// How far each lane's polynomial can stray from its value at the centre.
 #[inline(always)]
-pub fn spreads<const N: usize>(terms: &Terms<Lanes, N>) -> Lanes {
+pub fn spreads<const N: usize>(terms: &PatchTerms<Lanes, N>) -> Lanes {
     let mut sum = Lanes::splat(0.0);
     for (i, row) in terms.iter().enumerate() {
         for term in &row[usize::from(i == 0)..N - i] {
@@ -108,7 +111,7 @@ pub fn spreads<const N: usize>(terms: &Terms<Lanes, N>) -> Lanes {
 
 /// The coefficients in v at a given u.
 #[inline(always)]
-pub fn fibre<T: Fused, const N: usize>(terms: &Terms<f64, N>, u: T) -> [T; N] {
+pub fn fibre<T: Fused, const N: usize>(terms: &PatchTerms<f64, N>, u: T) -> [T; N] {
     let mut result = [T::splat(0.0); N];
     for (j, value) in result.iter_mut().enumerate() {
         *value = T::splat(terms[N - 1 - j][j]);

@@ -9,7 +9,7 @@ use super::accuracy::{FULL_NODES, FULL_TOLERANCE, MOST_DOUBT};
 use super::cell_box::CellBox;
 use super::field::{Field, PrecisePatch};
 use super::graph::{GraphRule, is_calm, is_graph};
-use super::patch::{Terms, recentre, size, transposed};
+use super::patch::{PatchTerms, recentre, size, transposed};
 use super::{CellSpan, Cover, ridge};
 use crate::control::Control;
 use crate::number::{Double, Fused};
@@ -38,7 +38,7 @@ const SHALLOWEST_RIDGE: u32 = 2;
 /// A box that is yet to be settled.
 struct PendingBox<const N: usize> {
     /// In the order of axes of `place`.
-    terms: Terms<f64, N>,
+    terms: PatchTerms<f64, N>,
     /// The rounding in the polynomial's values.
     noise: f64,
     place: CellBox,
@@ -93,7 +93,7 @@ impl<'a, const N: usize, const L: usize> Subdivision<'a, N, L> {
     #[inline(always)]
     pub fn add_cell(
         &mut self,
-        terms: Terms<f64, N>,
+        terms: PatchTerms<f64, N>,
         noise: f64,
         place: CellBox,
         cover: &mut Cover,

@@ -5,7 +5,7 @@
 
 use super::CellSpan;
 use super::field::Field;
-use super::patch::{Terms, recentre, size};
+use super::patch::{PatchTerms, recentre, size};
 use crate::number::{Double, Fused, Lanes};
 
 /// Cells along a tile's side, in whole vectors. Smaller tiles pay for double-doubles more often.
@@ -22,7 +22,7 @@ pub struct Tile<const N: usize> {
     centre: [f64; 2],
     /// Its half sides, rounded up to powers of two so that dividing by them is exact.
     unit: [f64; 2],
-    pub terms: Terms<f64, N>,
+    pub terms: PatchTerms<f64, N>,
     /// The rounding in the polynomial's values.
     pub noise: f64,
     /// The polynomial has the sign of `terms[0][0]` all over the tile.

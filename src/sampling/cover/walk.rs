@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::accuracy::FULL_NODES;
 use super::cell_box::CellBox;
 use super::field::Field;
-use super::patch::{Terms, convert, recentre, spreads};
+use super::patch::{PatchTerms, convert, recentre, spreads};
 use super::subdivision::Subdivision;
 use super::tile::{TILE_SIDE, Tile};
 use super::{CellSpan, Cover};
@@ -88,7 +88,7 @@ impl<'a, const N: usize, const L: usize> Walk<'a, N, L> {
             recentre::<_, N, 1>(&mut on_row, middle, half);
 
             for at in (0..columns.len()).step_by(<Lanes>::COUNT) {
-                let mut cells: Terms<Lanes, N> = convert(&on_row, Lanes::splat);
+                let mut cells: PatchTerms<Lanes, N> = convert(&on_row, Lanes::splat);
                 let (centres, halves) = (Lanes::load(&centres[at..]), Lanes::load(&halves[at..]));
                 recentre::<_, N, 0>(&mut cells, centres, halves);
                 self.sort_cells(&cells, tile.noise, columns.start + at..columns.end, row);
@@ -100,7 +100,7 @@ impl<'a, const N: usize, const L: usize> Walk<'a, N, L> {
     #[inline(always)]
     fn sort_cells(
         &mut self,
-        cells: &Terms<Lanes, N>,
+        cells: &PatchTerms<Lanes, N>,
         noise: f64,
         columns: Range<usize>,
         row: usize,

@@ -18,7 +18,7 @@ const GUARD_BITS: u32 = 32;
 /// The most that a piece in powers of x cancels, for each degree, across the widest kernel.
 const CANCELLED_BITS_A_DEGREE: u32 = 10;
 
-enum Formula {
+enum ProfileForm {
     Piecewise {
         knots: Vec<Rational>,
         /// Before the first knot, and then after each.
@@ -34,7 +34,7 @@ enum Formula {
 }
 
 pub struct Profile {
-    formula: Formula,
+    formula: ProfileForm,
     pub precision: u32,
     /// Outside this, phi is taken as 0 and Phi as constant.
     pub support: [f64; 2],
@@ -94,7 +94,7 @@ impl Profile {
 
         let roundings = 4 * (spline.degree() + 2);
         Self {
-            formula: Formula::Piecewise {
+            formula: ProfileForm::Piecewise {
                 knots: spline.knots.clone(),
                 pieces,
                 majorants,
@@ -128,7 +128,7 @@ impl Profile {
         let spacing = Rational::from_f64(spread.log2().floor().exp2()).unwrap_or_default();
         let count = (range[1].to_f64() / spacing.to_f64()).ceil() as i64;
         Self {
-            formula: Formula::Gaussian { sharpness, peak },
+            formula: ProfileForm::Gaussian { sharpness, peak },
             precision,
             support: [-reach, reach],
             degree: (2.0 * f64::from(bits) / f64::from(bits).log2()) as usize + 8,
@@ -140,7 +140,7 @@ impl Profile {
 
     pub fn at(&self, axis: usize, z: Float) -> Float {
         match &self.formula {
-            Formula::Piecewise { knots, pieces, .. } => {
+            ProfileForm::Piecewise { knots, pieces, .. } => {
                 let piece = &pieces[knots.partition_point(|knot| *knot <= z)][axis];
                 piece
                     .coefficients()
@@ -148,18 +148,18 @@ impl Profile {
                     .rev()
                     .fold(Float::new(self.precision), |value, c| value * &z + c)
             }
-            Formula::Gaussian { sharpness, peak } if axis == 0 => {
+            ProfileForm::Gaussian { sharpness, peak } if axis == 0 => {
                 (-(z * sharpness).square()).exp() * peak
             }
-            Formula::Gaussian { sharpness, .. } => ((z * sharpness).erf() + 1u32) / 2u32,
+            ProfileForm::Gaussian { sharpness, .. } => ((z * sharpness).erf() + 1u32) / 2u32,
         }
     }
 
     /// Bounds the formula that holds at any real point, at complex points within `distance` of it.
     pub fn bound(&self, axis: usize, distance: Bound) -> Bound {
         match &self.formula {
-            Formula::Piecewise { majorants, .. } => distance.polynomial(&majorants[axis]),
-            Formula::Gaussian { sharpness, peak } => {
+            ProfileForm::Piecewise { majorants, .. } => distance.polynomial(&majorants[axis]),
+            ProfileForm::Gaussian { sharpness, peak } => {
                 // Far above the rounding of the two constants.
                 let margin = Bound::ONE + Bound::power_of_two(-20);
                 let value = Bound::above(peak)
@@ -177,8 +177,10 @@ impl Profile {
     /// Bounds the derivative of phi on the real line, between its jumps. That of Phi is phi.
     pub fn steepest(&self) -> Bound {
         match &self.formula {
-            Formula::Piecewise { majorants, .. } => majorants[0][1],
-            Formula::Gaussian { sharpness, peak } => Bound::above(peak) * Bound::above(sharpness),
+            ProfileForm::Piecewise { majorants, .. } => majorants[0][1],
+            ProfileForm::Gaussian { sharpness, peak } => {
+                Bound::above(peak) * Bound::above(sharpness)
+            }
         }
     }
 }

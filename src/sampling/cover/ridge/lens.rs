@@ -7,7 +7,7 @@
 use crate::algebra::roots::float::{horner, value_and_slope};
 use crate::algebra::taylor_shift;
 use crate::number::{Double, Fused, vectorized};
-use crate::sampling::cover::patch::{Terms, bound};
+use crate::sampling::cover::patch::{PatchTerms, bound};
 
 /// The ridge is followed this many half heights from the centre, so that it may leave the box, as a
 /// slanted one does. Convexity must hold that far, so a longer reach needs smaller boxes. The
@@ -34,7 +34,7 @@ const MOST_RIDGE_STEPS: usize = 8;
 const MOST_BRANCH_STEPS: usize = 12;
 
 /// Whether the second derivative in height stays near its central value, as far as `REACH`.
-pub fn is_convex<const N: usize>(terms: &Terms<f64, N>) -> bool {
+pub fn is_convex<const N: usize>(terms: &PatchTerms<f64, N>) -> bool {
     let curvature = |_, j: usize| {
         if j < 2 {
             0.0
@@ -46,7 +46,7 @@ pub fn is_convex<const N: usize>(terms: &Terms<f64, N>) -> bool {
 }
 
 pub struct Ridge<'a, const N: usize> {
-    terms: &'a Terms<Double, N>,
+    terms: &'a PatchTerms<Double, N>,
     /// Makes the polynomial convex.
     pub sign: f64,
 }
@@ -59,7 +59,7 @@ pub struct RidgePoint<const N: usize> {
 }
 
 impl<'a, const N: usize> Ridge<'a, N> {
-    pub fn new(terms: &'a Terms<Double, N>) -> Self {
+    pub fn new(terms: &'a PatchTerms<Double, N>) -> Self {
         Self {
             terms,
             sign: terms[0][2].high.signum(),
