@@ -186,9 +186,9 @@ fn polynomial_in(
 }
 
 /// An object in the plane of its crop, and its centroid there.
-type Placed = (Object, Option<[f64; 2]>);
+type Located = (Object, Option<[f64; 2]>);
 
-fn of_polynomial(result: Reconstruction, control: &Control) -> Result<Placed> {
+fn of_polynomial(result: Reconstruction, control: &Control) -> Result<Located> {
     let (area, centre) = measured(&result, control)?.unzip();
     // Far from the origin, doubles cannot hold a small curve of higher degree than a conic, so its numbers
     // become the fractions that they are.
@@ -210,7 +210,7 @@ fn of_polynomial(result: Reconstruction, control: &Control) -> Result<Placed> {
 }
 
 /// A circle has the figures of the whole disk, as an ellipse does.
-fn of_model(result: ModelFit) -> Placed {
+fn of_model(result: ModelFit) -> Located {
     let circle = result.center.zip(result.radius);
     let vertices = (result.vertices).map(|all| {
         all.iter()

@@ -1,7 +1,7 @@
 //! The search for a polygon or an outline: the half-level contour in a few straight sides, and then sweeps of
 //! moves until none pays.
 
-use super::sweep::{Sweeper, Terms, place_to_split};
+use super::sweep::{SweepRules, Sweeper, place_to_split};
 use super::{Circuit, Outline, Visit};
 use crate::algebra::roots::float::Complex64;
 use crate::control::{Control, Result, limits};
@@ -165,7 +165,7 @@ pub fn improved(
             break;
         }
         let mut sweep = Sweeper::new(problem, &fit);
-        sweep.run(Terms { has_curves, price }, control)?;
+        sweep.run(SweepRules { has_curves, price }, control)?;
         limits::VERTICES.check(sweep.outline.knots().count())?;
         fit = fit.changed(problem, sweep.outline, fit.camera);
         if fit.camera.parameter_count() > 0 {
@@ -254,18 +254,17 @@ fn with_count(
         let mut best: Option<Fit<Outline>> = None;
         for start in starts.into_iter().take(COMPARED_STARTS) {
             let goal = best.as_ref().map_or(f64::INFINITY, |best| best.cost);
-            let before = start.shape.clone();
             let rival = start.refined_toward(goal, problem, control)?;
             if rival.cost < goal {
-                best = Some(Fit {
-                    start: before,
-                    ..rival
-                });
+                best = Some(rival);
             }
         }
         let Some(best) = best else { break };
-        fit = if present < count {
-            halfway(problem, best)
+        // The best of many starts gains half a vertex's price from noise alone, and then only spoils the shape.
+        let gain = (fit.cost - best.cost) / fit.contrast().powi(2);
+        let is_noise = present < count && gain < 0.5 * price(2) * variance(problem, &fit, false);
+        fit = if is_noise {
+            with_flat_vertex(problem, &fit)
         } else {
             best
         };
@@ -273,16 +272,14 @@ fn with_count(
     Ok(fit)
 }
 
-/// A vertex that did not pay its price was chosen from many for its gain, which is largely noise. So the polygon
-/// goes only half the way from where that vertex started.
-fn halfway(problem: &Problem, fit: Fit<Outline>) -> Fit<Outline> {
-    let pairs = fit.start.knots().zip(fit.shape.knots());
-    let back = pairs.map(|(start, end)| 0.5 * (start.point - end.point));
-    match fit
-        .shape
-        .moved(&Vec::from_iter(back.flat_map(|step| [step.re, step.im])))
-    {
-        Some(shape) => fit.changed(problem, shape, fit.camera),
-        None => fit,
-    }
+/// The same polygon, with one more vertex in the middle of its longest side.
+fn with_flat_vertex(problem: &Problem, fit: &Fit<Outline>) -> Fit<Outline> {
+    let mut points = Vec::from_iter(fit.shape.knots().map(|knot| knot.point));
+    let side = |rank: usize| points[(rank + 1) % points.len()] - points[rank];
+    let longest = (0..points.len())
+        .max_by(|&a, &b| side(a).norm().total_cmp(&side(b).norm()))
+        .unwrap_or(0);
+    points.insert(longest + 1, points[longest] + 0.5 * side(longest));
+    let polygon = Outline::of_polygons(problem, vec![points]);
+    fit.changed(problem, polygon, fit.camera)
 }

@@ -20,13 +20,13 @@ const SECTION_KNOTS: usize = 32;
 
 /// What a sweep may do.
 #[derive(Clone, Copy)]
-pub struct Terms {
+pub struct SweepRules {
     pub has_curves: bool,
     /// What a parameter must gain, with the contrast as 1.
     pub price: f64,
 }
 
-impl Terms {
+impl SweepRules {
     fn charge(&self, outline: &Outline) -> f64 {
         self.price * outline.parameter_count() as f64
     }
@@ -131,7 +131,7 @@ impl<'a> Sweeper<'a> {
     }
 
     /// Visits each knot that is due.
-    pub fn run(&mut self, terms: Terms, control: &Control) -> Result<()> {
+    pub fn run(&mut self, terms: SweepRules, control: &Control) -> Result<()> {
         let mut index = 0;
         while let Some(circuit) = self.outline.circuits.get_mut(index) {
             match circuit
@@ -162,7 +162,7 @@ impl<'a> Sweeper<'a> {
     }
 
     /// Descends at a circuit's first knot, and keeps the best move there if one pays.
-    fn visit(&mut self, index: usize, terms: Option<Terms>, control: &Control) -> Result<()> {
+    fn visit(&mut self, index: usize, terms: Option<SweepRules>, control: &Control) -> Result<()> {
         let before = self.outline.circuits[index].round_first();
         let (section, local, corner) = self.surroundings(index, &before);
         let mut fit = Fit::new(&local, section, Camera::plain(&local)).refined(&local, control)?;
@@ -247,7 +247,7 @@ impl Circuit {
 fn best_move(
     local: &Problem,
     present: Fit<Outline>,
-    terms: Terms,
+    terms: SweepRules,
     control: &Control,
 ) -> Result<Fit<Outline>> {
     let circuit = &present.shape.circuits[0];
