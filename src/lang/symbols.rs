@@ -52,6 +52,10 @@ impl Value {
 
     /// Fails if they have symbols that clash, or that would meet inexact numbers.
     pub fn check_compatible<'a>(values: impl IntoIterator<Item = &'a Self>) -> Result<()> {
+        // Every operator asks, so work without symbols must pay nothing.
+        if !Symbol::any_exists() {
+            return Ok(());
+        }
         Number::check_compatible(&Self::numbers_if_symbols_exist(values))
     }
 

@@ -3,6 +3,7 @@
 use super::polygon::{is_plainly_simple, made_exact, square};
 use super::{Affine, Loop, Point, Region, Shape, check_numbers};
 use crate::control::{Control, Result, limits};
+use crate::number::formula::Symbol;
 use crate::number::real::bits_for;
 use crate::number::{Kind, Number};
 
@@ -76,7 +77,7 @@ impl Shape {
     /// The image under a map. An image plane that does not stay a centred square becomes a polygon, whose
     /// sides are then boundary. Where floats take part, the image is found exactly and rounded once.
     pub(crate) fn moved(&self, map: &Affine, control: &Control) -> Result<Self> {
-        if crate::number::formula::Symbol::any_exists() {
+        if Symbol::any_exists() {
             Number::check_compatible(Vec::from_iter(
                 self.numbers().into_iter().chain(map.numbers()),
             ))?;
