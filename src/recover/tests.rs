@@ -128,7 +128,7 @@ fn every_unknown_agrees_with_central_differences() {
         let exact = fit.changed(&problem, fit.shape.clone(), camera);
         let normal = exact.linearized(&problem).normal;
         // A fitted blur's derivatives are taken with a shorter Gaussian.
-        let tolerance = if is_picture { 5e-3 } else { 1e-6 };
+        let tolerance = if is_picture { 2e-3 } else { 1e-7 };
         for (i, column) in columns.iter().enumerate().take(unknowns) {
             for (j, other) in columns.iter().enumerate() {
                 let error = (normal[(i, j)] - column.dot(other)).abs();
@@ -158,7 +158,7 @@ fn an_ellipse_drawn_from_its_edge_agrees_with_the_cells() {
             .map(|accuracy| implicit(&problem, conic).draw(&problem, Some(blur), accuracy));
         let pairs = quick.coverage.entries().iter().zip(full.coverage.entries());
         let error = pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-        assert!(error < 1e-5, "{conic}: {error}");
+        assert!(error < 2e-6, "{conic}: {error}");
         assert!(
             quick.nodes.len() != full.nodes.len(),
             "{conic} was drawn one way"
