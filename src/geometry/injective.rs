@@ -3,6 +3,8 @@
 //! If parameters s and t give the same point, (x(t) - x(s)) / (t - s) and its like in y both vanish,
 //! so t is a root of their resultant in s. It remains to see that those roots give distinct points.
 
+use std::cmp::Ordering;
+
 use rug::Rational;
 
 use crate::algebra::{RealRoot, SurdBivariate, SurdPolynomial, Univariate};
@@ -33,9 +35,9 @@ pub fn is_surely_injective(path: &Loop, control: &Control) -> Result<bool> {
 
     let mut points = vec![start];
     for mut root in RealRoot::all(resultant.square_free(control)?, control)? {
-        let mut against =
-            |end: i32| root.separate(&mut RealRoot::rational(Rational::from(end)), control);
-        if path.is_trigonometric() || against(-1)?.is_gt() && against(1)?.is_lt() {
+        if path.is_trigonometric()
+            || against_ends(&mut root, control)? == [Ordering::Greater, Ordering::Less]
+        {
             let value = root.refine_to(bits_for(DIGITS));
             let error = magnitude(&value) >> (bits_for(DIGITS) - 2);
             points.push(point_at(
@@ -63,9 +65,8 @@ pub fn has_cusp(path: &Loop, control: &Control) -> Result<bool> {
         });
         let speed = SurdPolynomial::from_numbers(&u.times(&u).plus(&v.times(&v)));
         for mut root in RealRoot::all(speed.square_free(control)?, control)? {
-            let mut against =
-                |end: i32| root.separate(&mut RealRoot::rational(Rational::from(end)), control);
-            if against(-1)?.is_ge() && against(1)?.is_le() {
+            let [start, end] = against_ends(&mut root, control)?;
+            if start.is_ge() && end.is_le() {
                 return Ok(true);
             }
         }
@@ -76,6 +77,13 @@ pub fn has_cusp(path: &Loop, control: &Control) -> Result<bool> {
         }
     }
     Ok(false)
+}
+
+/// How a parameter compares with the ends of an arc, -1 and 1.
+fn against_ends(root: &mut RealRoot, control: &Control) -> Result<[Ordering; 2]> {
+    let mut against =
+        |end: i32| root.separate(&mut RealRoot::rational(Rational::from(end)), control);
+    Ok([against(-1)?, against(1)?])
 }
 
 fn point_at(arc: &RationalArc<Number>, t: &Number) -> Option<Point> {

@@ -43,10 +43,11 @@ impl Value {
     /// Empty unless some symbol has been made.
     fn numbers_if_symbols_exist<'a>(values: impl IntoIterator<Item = &'a Self>) -> Vec<Number> {
         let mut all = Vec::new();
-        values
-            .into_iter()
-            .take_while(|_| Symbol::any_exists())
-            .for_each(|value| value.gather_numbers(&mut all));
+        if Symbol::any_exists() {
+            values
+                .into_iter()
+                .for_each(|value| value.gather_numbers(&mut all));
+        }
         all
     }
 

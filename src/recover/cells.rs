@@ -148,7 +148,7 @@ fn float_factors(
     let enlarge = Affine::scaling(&unit, &unit);
     let scaled = enlarge.pulled_back(&polynomial.chopped(), control)?;
     let factors = near_factors(&scaled.to_unit_floats(control)?, control)?;
-    let shrink = enlarge.inverse(&[], control)?;
+    let shrink = enlarge.inverse(control)?;
     let back = |factor: &Polynomial| shrink.pulled_back(&factor.floats_made_exact()?, control);
     factors.iter().map(back).collect()
 }

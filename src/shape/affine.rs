@@ -80,8 +80,12 @@ impl Affine {
         Ok(())
     }
 
-    /// For use on the given numbers.
-    pub fn inverse(&self, operands: &[&Number], control: &Control) -> Result<Self> {
+    pub fn inverse(&self, control: &Control) -> Result<Self> {
+        self.inverse_among(&[], control)
+    }
+
+    /// For use on some numbers, which may be formulas.
+    pub fn inverse_among(&self, operands: &[&Number], control: &Control) -> Result<Self> {
         let ([[a, b, e], [c, d, f]], determinant) = (&self.0, self.determinant());
         let over = |value: Number| {
             value.divide_among(

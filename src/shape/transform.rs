@@ -88,7 +88,7 @@ impl Shape {
             Region::Inequality(polynomial) => {
                 let back = map
                     .map(Number::float_made_exact)
-                    .inverse(&self.numbers(), control)?;
+                    .inverse_among(&self.numbers(), control)?;
                 let moved = back.pulled_back(&polynomial.floats_made_exact()?, control)?;
                 self.leaf_image(Region::Inequality(moved), map, control)?
             }

@@ -30,7 +30,7 @@ impl Centring {
             return Ok(None);
         }
         let to_user = Affine::translation(centre).after(&Affine::scaling(&units[0], &units[1]));
-        let from_user = to_user.inverse(&[], control)?;
+        let from_user = to_user.inverse(control)?;
         match views.shape.moved(&from_user, control) {
             Ok(shape) => Ok(Some(Self {
                 views: Views::new(&shape),

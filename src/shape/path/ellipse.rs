@@ -34,7 +34,7 @@ impl EllipticalArc {
 
         let middle = [0, 1].map(|axis| from[axis].plus(&to[axis]).over(2));
         let half = [0, 1].map(|axis| to[axis].minus(&middle[axis]));
-        let [x, y] = from_circle.inverse(&[], control)?.on(&half);
+        let [x, y] = from_circle.inverse(control)?.on(&half);
         let side = if self.is_counter_clockwise { 1 } else { -1 };
         let toward_arc = from_circle.on(&[y.times_int(side), x.times_int(-side)]);
 
