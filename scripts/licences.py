@@ -22,20 +22,19 @@ or MPFR, build it again from its source, whose Cargo.lock names the source of ea
 """
 
 
-def main() -> None:
-    folder = Path(sys.argv[1])
+def gather(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    command = ["cargo", "metadata", "--locked", "--format-version", "1", "--filter-platform", "host-tuple"]
+    command = ["cargo", "metadata", "--locked", "--all-features", "--format-version=1", "--filter-platform=host-tuple"]
     packages = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)["packages"]
-    crates = [(own, Path(own["manifest_path"]).parent) for own in packages if own["source"]]
+    crates = [(package, Path(package["manifest_path"]).parent) for package in packages if package["source"]]
 
     for name, (crate, pattern) in BUNDLED.items():
-        (source,) = (file for own, root in crates if own["name"] == crate for file in root.glob(pattern))
+        (source,) = (file for package, root in crates if package["name"] == crate for file in root.glob(pattern))
         shutil.copyfile(source, folder / name)
 
     sections = [NOTICE]
-    for own, root in crates:
-        sections.append(f"===== {own['name']} {own['version']}: {own['license']}\n")
+    for package, root in crates:
+        sections.append(f"===== {package['name']} {package['version']}: {package['license']}\n")
         texts = (
             file for file in sorted(root.iterdir()) if file.name.upper().startswith(("LICEN", "COPYING", "NOTICE"))
         )
@@ -44,4 +43,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    gather(Path(sys.argv[1]))

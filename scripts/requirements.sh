@@ -77,6 +77,30 @@ build_release() {
   cargo build --release --locked ${quiet:+"$quiet"} --manifest-path "$root/Cargo.toml" </dev/null
 }
 
+# Lays out the Python package in a folder, with the library that cargo left there, and makes Python look in it.
+stage_module() {
+  local library=$1/libalgshapes.so
+  [[ -f $library ]] || library=$1/libalgshapes.dylib
+  rm -rf "$1/python"
+  mkdir "$1/python"
+  cp -R "$root/src/python/algshapes" "$1/python/"
+  cp "$library" "$1/python/algshapes/_native.abi3.so"
+  export PYTHONPATH=$1/python
+}
+
+# The arguments of `cargo rustc` for that library. It leaves Python's own symbols to the process that loads it.
+module_options=(--lib --features python --crate-type cdylib)
+if [[ $(uname) == Darwin ]]; then module_options+=(-- -C link-arg=-undefined -C link-arg=dynamic_lookup); fi
+export PYO3_BUILD_EXTENSION_MODULE=1
+
+# Builds the release module, and makes $python able to import it.
+build_module() {
+  require_build_tools
+  require_python numpy
+  cargo rustc --release --locked --quiet --manifest-path "$root/Cargo.toml" "${module_options[@]}" </dev/null
+  stage_module "$target/release"
+}
+
 # Puts Python packages in an environment of the project's own, and sets $python to its interpreter.
 require_python() {
   python=$target/python/bin/python

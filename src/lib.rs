@@ -32,7 +32,7 @@
 //!
 //! # Features
 //!
-//! All are on by default. With none there are the mathematics, the language, and figures as text.
+//! All but `python` are on by default. With none there are the mathematics, the language, and figures as text.
 //!
 //! | Feature | Adds |
 //! | --- | --- |
@@ -40,10 +40,11 @@
 //! | `plot` | Figures as SVG and PNG |
 //! | `cli` | The program `algs`; it turns on the two above |
 //! | `jupyter` | The program's Jupyter kernel |
+//! | `python` | The native part of the Python package; it turns on all the others |
 
 #![warn(missing_docs, clippy::missing_errors_doc)]
 #![cfg_attr(
-    not(all(feature = "cli", feature = "jupyter")),
+    not(feature = "python"),
     allow(
         dead_code,
         unused_imports,
@@ -100,6 +101,9 @@ mod jupyter;
 
 #[cfg(feature = "cli")]
 mod cli;
+
+#[cfg(feature = "python")]
+mod python;
 
 pub use algebra::{Matrix, Polynomial, Variable};
 #[cfg(feature = "cli")]

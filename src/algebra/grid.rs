@@ -9,6 +9,7 @@ pub fn thinned(count: usize, enough: usize) -> impl Iterator<Item = usize> {
 }
 
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Grid<T> {
     rows: usize,
     columns: usize,

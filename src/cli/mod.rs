@@ -8,6 +8,7 @@ mod examples;
 mod reference;
 mod shell;
 
+use std::ffi::OsString;
 use std::io::{IsTerminal, Read};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -20,6 +21,7 @@ use crate::lang::{ScriptError, ScriptValue, Session, Severity};
 use arguments::{Arguments, Command};
 use console::Console;
 
+const SUCCEEDED: u8 = 0;
 const FAILED: u8 = 1;
 const BAD_USAGE: u8 = 2;
 const INTERRUPTED: u8 = 130;
@@ -73,10 +75,14 @@ fn open_session(arguments: &[String], console: &Arc<Console>) -> Session {
 
 /// Runs the kernel, or with no connection file registers it.
 #[cfg(feature = "jupyter")]
-fn jupyter(connection_file: Option<PathBuf>, console: &Arc<Console>) -> ExitCode {
+fn jupyter(
+    connection_file: Option<PathBuf>,
+    launcher: Option<Vec<OsString>>,
+    console: &Arc<Console>,
+) -> u8 {
     let outcome = match connection_file {
         Some(file) => crate::jupyter::serve(&file, open_session(&[], console)),
-        None => crate::jupyter::install().map(|folder| {
+        None => crate::jupyter::install(launcher).map(|folder| {
             console.write(&format!(
                 "registered the kernel algs in {}",
                 folder.display()
@@ -86,15 +92,22 @@ fn jupyter(connection_file: Option<PathBuf>, console: &Arc<Console>) -> ExitCode
     outcome.map_or_else(
         |error| {
             console.report(&ScriptError::unplaced(error, None));
-            FAILED.into()
+            FAILED
         },
-        |()| ExitCode::SUCCESS,
+        |()| SUCCEEDED,
     )
 }
 
 /// The whole program, for the `algs` binary. It is no part of the library's stable interface.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    run(std::env::args_os().collect(), None).into()
+}
+
+/// The program's exit status for a command line. `launcher` is the command that starts it, if it is no file of its own.
+pub fn run(command_line: Vec<OsString>, launcher: Option<Vec<OsString>>) -> u8 {
+    #[cfg(not(feature = "jupyter"))]
+    drop(launcher);
+    let arguments = Arguments::parse_from(command_line);
     if let Some(threads) = arguments.threads {
         // Building fails only if a pool already exists, and none does yet.
         drop(
@@ -117,7 +130,7 @@ pub fn main() -> ExitCode {
             let mut text = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "algs", &mut text);
             console.write(String::from_utf8_lossy(&text).trim_end());
-            return ExitCode::SUCCESS;
+            return SUCCEEDED;
         }
         #[cfg(feature = "jupyter")]
         (
@@ -125,7 +138,7 @@ pub fn main() -> ExitCode {
                 connection_file, ..
             }),
             ..,
-        ) => return jupyter(connection_file, &console),
+        ) => return jupyter(connection_file, launcher, &console),
         (Some(Command::Reference), ..) => return reference::write(&console),
         (Some(Command::Reconstruct(options)), ..) => Some(Program::Code(
             "algs reconstruct".into(),
@@ -169,9 +182,9 @@ pub fn main() -> ExitCode {
     let outcome = console.attend(|| program.run(&mut session));
     match outcome.err().map(|error| error.severity()) {
         _ if arguments.interactive => shell::run(session, &console),
-        None => ExitCode::SUCCESS,
-        Some(Severity::Runtime) if !is_missing => FAILED.into(),
-        Some(Severity::Interrupted) => INTERRUPTED.into(),
-        Some(_) => BAD_USAGE.into(),
+        None => SUCCEEDED,
+        Some(Severity::Runtime) if !is_missing => FAILED,
+        Some(Severity::Interrupted) => INTERRUPTED,
+        Some(_) => BAD_USAGE,
     }
 }

@@ -1,6 +1,5 @@
 //! The function reference, made by running the example of every built-in.
 
-use std::process::ExitCode;
 use std::sync::mpsc::channel;
 
 use super::console::Console;
@@ -57,15 +56,15 @@ fn page() -> Result<String, ScriptError> {
     Ok(page)
 }
 
-pub fn write(console: &Console) -> ExitCode {
+pub fn write(console: &Console) -> u8 {
     match page() {
         Ok(page) => {
             console.write(page.trim_end());
-            ExitCode::SUCCESS
+            super::SUCCEEDED
         }
         Err(error) => {
             console.report(&error);
-            super::FAILED.into()
+            super::FAILED
         }
     }
 }

@@ -2,7 +2,6 @@
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
 use rustyline::error::ReadlineError;
@@ -21,12 +20,12 @@ fn history_file() -> Option<PathBuf> {
         .map(|()| folder.join("history"))
 }
 
-pub fn run(session: Session, console: &Console) -> ExitCode {
+pub fn run(session: Session, console: &Console) -> u8 {
     match converse(&mut Shell::new(session, console)) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => super::SUCCEEDED,
         Err(error) => {
             console.aside(&format!("error: cannot use the terminal: {error}"));
-            super::FAILED.into()
+            super::FAILED
         }
     }
 }

@@ -17,6 +17,7 @@ pub(crate) use safe_text::{is_unsafe, printable};
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant is named after what it holds")]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub enum Data {
     Nothing,
     Bool(bool),
@@ -34,6 +35,7 @@ pub enum Data {
 
 /// Rows with named columns.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Table {
     pub(crate) columns: Vec<String>,
     pub(crate) rows: Vec<Vec<Data>>,

@@ -50,6 +50,7 @@ impl Conic {
 /// An ellipse in doubles.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Ellipse {
     /// The centre `[x, y]`.
     pub center: [f64; 2],

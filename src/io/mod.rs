@@ -25,6 +25,8 @@ mod version;
 #[cfg(any(feature = "io", feature = "plot"))]
 pub(crate) use disk::write_atomically;
 pub(crate) use disk::{expand_home, extension, read_bytes};
+#[cfg(feature = "python")]
+pub(crate) use picture::levels::mapped as with_levels;
 #[cfg(feature = "io")]
 pub use {
     formats::load,

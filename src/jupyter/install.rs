@@ -1,5 +1,6 @@
 //! Registering the kernel with the user's Jupyter.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
@@ -21,15 +22,20 @@ fn data_folder() -> Option<PathBuf> {
     })
 }
 
-/// Writes the kernel's description, which names this very program, and gives its folder.
-pub fn install() -> Result<PathBuf> {
-    let program = std::env::current_exe()
-        .map_err(|error| invalid!("cannot find this program's own path: {error}"))?;
-    let program = program
-        .to_str()
+/// Writes the kernel's description, and gives its folder. It names `launcher`, or else this very program.
+pub fn install(launcher: Option<Vec<OsString>>) -> Result<PathBuf> {
+    let this_program = || {
+        std::env::current_exe()
+            .map(|path| vec![path.into()])
+            .map_err(|error| invalid!("cannot find this program's own path: {error}"))
+    };
+    let launcher = launcher.map_or_else(this_program, Ok)?;
+    let words = launcher.iter().map(|word| word.to_str());
+    let command: Vec<&str> = (words.chain(["jupyter", "{connection_file}"].map(Some)))
+        .collect::<Option<_>>()
         .ok_or_else(|| invalid!("this program's path is not Unicode, which Jupyter needs"))?;
     let description = json!({
-        "argv": [program, "jupyter", "{connection_file}"],
+        "argv": command,
         "display_name": "algs",
         "language": "algs",
         "interrupt_mode": "message",

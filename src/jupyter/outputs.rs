@@ -20,7 +20,7 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(300);
 /// A value in each form that suits it, by media type.
 pub fn forms_of(value: &ScriptValue) -> Json {
     let mut forms = json!({ "text/plain": value.to_text(Some(WIDTH)) });
-    let svg = value.to_figure().and_then(|figure| svg_of(&figure));
+    let svg = value.to_figure().and_then(|figure| figure.to_fitted_svg());
     for (media, form) in [
         ("text/latex", value.to_latex()),
         ("text/html", value.to_html()),
@@ -33,24 +33,9 @@ pub fn forms_of(value: &ScriptValue) -> Json {
     forms
 }
 
-/// A notebook would crop a wide figure. Without a size of its own, it is fitted to the cell.
-fn svg_of(figure: &Figure) -> Option<String> {
-    const WIDEST_PIXELS: u32 = 800;
-
-    let svg = figure.to_svg().ok()?;
-    let width = svg
-        .split('"')
-        .nth(1)
-        .and_then(|own| own.parse::<u32>().ok());
-    Some(match svg.split_once(" viewBox") {
-        Some((_, rest)) if width > Some(WIDEST_PIXELS) => format!("<svg viewBox{rest}"),
-        _ => svg,
-    })
-}
-
 fn forms_of_figure(figure: &Figure) -> Json {
     let mut forms = json!({ "text/plain": figure.to_text(WIDTH, false) });
-    if let Some(svg) = svg_of(figure) {
+    if let Some(svg) = figure.to_fitted_svg() {
         forms["image/svg+xml"] = svg.into();
     }
     forms

@@ -26,26 +26,31 @@ pub(crate) const NARROWEST_GAUSSIAN: f64 = 0.05;
 
 #[derive(Debug)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum KernelForm {
-    Piecewise(Piecewise),
+    Piecewise(#[cfg_attr(feature = "python", serde(with = "crate::number::serial"))] Piecewise),
     Gaussian(Number),
     /// A Gaussian whose width is still to be fitted.
     UnknownGaussian,
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 struct Shared {
     form: KernelForm,
     /// The call that made a standard kernel.
     name: Option<String>,
     /// The kernel itself, if it has symbols.
     family: Option<Piecewise<Number>>,
+    #[cfg_attr(feature = "python", serde(skip))]
     table: OnceLock<KernelTable>,
+    #[cfg_attr(feature = "python", serde(skip))]
     reproduction_degree: OnceLock<Option<usize>>,
 }
 
 /// A one-dimensional kernel phi. Samples are taken with phi(x) phi(y). Clones are cheap.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Kernel(Arc<Shared>);
 
 #[cfg(not(exact_layers))]

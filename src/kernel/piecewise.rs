@@ -66,6 +66,7 @@ fn gathered<T: Scalar>(mut jumps: KnotJumps<T>) -> KnotJumps<T> {
 
 /// Neighbouring pieces differ, so equal functions have equal forms.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Piecewise<T = Rational> {
     pub knots: Vec<T>,
     pub pieces: Vec<Univariate<T>>,
@@ -337,5 +338,19 @@ impl Piecewise {
     pub fn taps(&self) -> usize {
         let [start, end] = self.support();
         end.minus(start).ceil().to_f64() as usize
+    }
+}
+
+#[cfg(feature = "python")]
+impl crate::number::serial::StandIn for Piecewise {
+    type Form = Piecewise<Number>;
+
+    fn to_form(&self) -> Self::Form {
+        self.map(Number::from_gmp)
+    }
+
+    fn from_form(form: Self::Form) -> Option<Self> {
+        let is_rational = form.numbers().all(Number::is_rational);
+        is_rational.then(|| form.map(|number| number.to_gmp().unwrap_or_default()))
     }
 }

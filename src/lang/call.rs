@@ -7,7 +7,7 @@ use super::builtins::{Argument, Call};
 use super::fault::{Fault, Outcome, suggestion};
 use super::interpreter::Interpreter;
 use super::syntax::{Expression, Function, Name, Span};
-use super::value::{Record, Value};
+use super::value::{Foreign, Record, Value};
 use crate::algebra::{Polynomial, Variable};
 use crate::control::{Control, Result, bail, invalid, limits};
 
@@ -106,6 +106,16 @@ impl Interpreter {
             })
         };
         let arguments: Vec<Argument> = arguments.iter().map(evaluate).collect::<Outcome<_>>()?;
+        self.call_with(callee, name, arguments, span)
+    }
+
+    pub(super) fn call_with(
+        &mut self,
+        callee: &Value,
+        name: Option<&str>,
+        arguments: Vec<Argument>,
+        span: Span,
+    ) -> Outcome<Value> {
         let plain = |argument: &Argument| {
             argument
                 .value
@@ -123,6 +133,7 @@ impl Interpreter {
             (Value::Function(function, captured), ..) => {
                 self.call_function(function, captured, arguments, span)
             }
+            (Value::Foreign(function), ..) => self.call_foreign(function, arguments),
             (Value::Polynomial(polynomial), Some(values), _) => {
                 Value::check_compatible(
                     arguments
@@ -165,7 +176,21 @@ impl Interpreter {
         }
     }
 
-    pub(super) fn call_function(
+    fn call_foreign(&self, function: &Arc<Foreign>, arguments: Vec<Argument>) -> Outcome<Value> {
+        let host = self
+            .host
+            .as_ref()
+            .ok_or_else(|| invalid!("{} cannot be called here", function.name))?;
+        let function = function.clone();
+        let arguments = Vec::from_iter(
+            arguments
+                .into_iter()
+                .map(|argument| (argument.name, argument.value)),
+        );
+        Ok(host.ask(move |host| host.call(&function, arguments))??)
+    }
+
+    fn call_function(
         &mut self,
         function: &Arc<Function>,
         captured: &Arc<Record>,
@@ -174,6 +199,9 @@ impl Interpreter {
     ) -> Outcome<Value> {
         limits::CALL_DEPTH.check(self.call_depth + 1)?;
         self.control.check()?;
+        self.sources
+            .entry(function.source.id)
+            .or_insert_with(|| function.source.clone());
         let names: Vec<&str> = function.parameters.iter().map(|name| &**name).collect();
         // The unnamed first local marks the frame as a function's, even with no parameters.
         let mut locals = vec![(Name::from(""), Value::None)];

@@ -44,10 +44,7 @@ impl Interpreter {
             ExpressionForm::Negate(inner) => {
                 Ok(operators::negate(&self.evaluate(inner)?, &self.control).at(expression.span)?)
             }
-            ExpressionForm::Not(inner) => match self.evaluate(inner)? {
-                Value::Shape(shape) => shape.complement().map(Value::from).map_err(Fault::from),
-                other => Ok((!truth_of(&other, inner.span)?).into()),
-            },
+            ExpressionForm::Not(inner) => opposite(&self.evaluate(inner)?, inner.span),
             ExpressionForm::Chain(first, links) => self.chain(first, links),
             ExpressionForm::Comparison(first, links) => self.comparison(first, links),
             ExpressionForm::Suffixed(base, suffixes) => self.suffixed(base, suffixes),
@@ -68,14 +65,7 @@ impl Interpreter {
         for (_, operand) in links {
             result = match result {
                 Value::Shape(shape) => {
-                    let next = self.evaluate(operand)?;
-                    let other = Shape::from_value(&next).at(operand.span)?;
-                    match (is_or, other.complemented()) {
-                        (true, _) => shape.union(&other),
-                        (false, Some(left_out)) => shape.difference(left_out),
-                        (false, None) => shape.intersection(&other),
-                    }?
-                    .into()
+                    combined(&shape, is_or, &self.evaluate(operand)?, operand.span)?
                 }
                 decided if truth_of(&decided, first.span)? == is_or => return Ok(decided),
                 _ => self.truth(operand)?.into(),
@@ -198,13 +188,32 @@ impl Interpreter {
     fn warn_of_substitution(&mut self, span: Span) {
         if !self.warned.contains(&span) {
             self.warned.push(span);
-            let typed = &self.sources[span.source].text[span.start..span.end];
+            let typed = &self.sources[&span.source].text[span.start..span.end];
             self.control.warn(&format!(
                 "`{}` substitutes; to multiply write `*`, and to substitute name the polynomial first",
                 abridged(printable(typed), Some(WARNED_WIDTH), 1)
             ));
         }
     }
+}
+
+/// `not`, of a truth value or a shape.
+pub(super) fn opposite(value: &Value, span: Span) -> Outcome<Value> {
+    Ok(match value {
+        Value::Shape(shape) => shape.complement()?.into(),
+        other => (!truth_of(other, span)?).into(),
+    })
+}
+
+/// `or` or `and`, of a shape and the value at `span`.
+pub(super) fn combined(shape: &Shape, is_or: bool, other: &Value, span: Span) -> Outcome<Value> {
+    let other = Shape::from_value(other).at(span)?;
+    let result = match (is_or, other.complemented()) {
+        (true, _) => shape.union(&other),
+        (false, Some(left_out)) => shape.difference(left_out),
+        (false, None) => shape.intersection(&other),
+    };
+    Ok(result?.into())
 }
 
 fn is_bracketed_arithmetic(expression: &Expression) -> bool {

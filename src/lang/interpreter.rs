@@ -1,13 +1,16 @@
 //! The state of a running program, and its statements.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::fault::{Fault, Outcome, Placed, suggestion};
+use super::host::HostLine;
 use super::syntax::tokens::{self, INDETERMINATES};
-use super::syntax::{Action, Expression, ExpressionForm, Name, Operator, Span, Statement, parse};
+use super::syntax::{
+    Action, Expression, ExpressionForm, Name, Operator, Source, Span, Statement, parse,
+};
 use super::value::{Origin, Record, Value};
 use super::{builtins, foreign_names, operators};
 use crate::algebra::Polynomial;
@@ -30,22 +33,31 @@ const MOST_CHECKPOINTS: usize = 1000;
 
 pub type Sink = Arc<dyn Fn(Emission) + Send + Sync>;
 
-#[derive(Debug)]
-pub struct Source {
-    pub name: String,
-    pub text: String,
-    path: Option<PathBuf>,
-}
-
 pub const CONSTANTS: [&str; 6] = ["pi", "true", "false", "none", "inf", "nan"];
+
+/// The value of one of those, or of an indeterminate.
+pub fn constant(name: &str) -> Option<Value> {
+    Some(match name {
+        "pi" => Number::pi().into(),
+        "true" | "false" => (name == "true").into(),
+        "none" => Value::None,
+        "inf" => f64::INFINITY.into(),
+        "nan" => f64::NAN.into(),
+        _ => Polynomial::of_slot(INDETERMINATES.iter().position(|known| *known == name)?).into(),
+    })
+}
 
 /// A clone shares every value, so it is a cheap snapshot.
 #[derive(Clone)]
 pub struct Interpreter {
     pub control: Control,
     sink: Sink,
-    pub sources: Vec<Arc<Source>>,
+    pub(super) host: Option<HostLine>,
+    /// By id, those that the current input has reached.
+    pub sources: BTreeMap<usize, Arc<Source>>,
     pub globals: BTreeMap<Name, Value>,
+    /// The globals that have been given a value, if a front end wants to know.
+    pub(super) assigned: Option<BTreeSet<Name>>,
     /// Parameters and loop variables, innermost last. A function sees those from `frame` on.
     pub(super) locals: Vec<(Name, Value)>,
     pub(super) frame: usize,
@@ -77,7 +89,9 @@ impl Interpreter {
         Self {
             control: Control::default(),
             sink: Arc::new(|_| {}),
-            sources: Vec::new(),
+            host: None,
+            sources: BTreeMap::new(),
+            assigned: None,
             globals: BTreeMap::from([("args".into(), arguments)]),
             locals: Vec::new(),
             frame: 0,
@@ -104,11 +118,7 @@ impl Interpreter {
     /// Runs a program, and gives its last value. Nothing runs unless all of it parses; statements
     /// before a failure stay done.
     pub fn run(&mut self, name: &str, text: &str) -> Outcome<Value> {
-        self.run_source(Source {
-            name: name.to_owned(),
-            text: text.to_owned(),
-            path: None,
-        })
+        self.run_source(Source::new(name, text.to_owned(), None))
     }
 
     /// Runs a program in any of the encodings that scripts may have.
@@ -125,11 +135,7 @@ impl Interpreter {
                 "{name} is not Unicode, so it was read as Windows-1252"
             ));
         }
-        self.run_source(Source {
-            name: name.to_owned(),
-            text: decoded.text,
-            path,
-        })
+        self.run_source(Source::new(name, decoded.text, path))
     }
 
     pub fn run_file(&mut self, path: &Path) -> Outcome<Value> {
@@ -157,21 +163,24 @@ impl Interpreter {
 
     /// A path as seen from the script that names it, if there is such a file there.
     pub(super) fn beside_script(&self, path: &Path, span: Span) -> PathBuf {
-        let folder = self.sources[span.source]
-            .path
-            .as_deref()
-            .and_then(Path::parent);
+        let folder = self
+            .sources
+            .get(&span.source)
+            .and_then(|source| source.path.as_deref()?.parent());
         folder
             .map(|folder| folder.join(path))
             .filter(|beside| beside.exists())
             .unwrap_or_else(|| path.to_owned())
     }
 
-    fn run_source(&mut self, source: Source) -> Outcome<Value> {
-        let (source, is_typed) = (Arc::new(source), self.running.is_empty());
-        self.sources.push(source.clone());
+    fn run_source(&mut self, source: Arc<Source>) -> Outcome<Value> {
+        let is_typed = self.running.is_empty();
+        if is_typed {
+            self.sources.clear();
+        }
+        self.sources.insert(source.id, source.clone());
         let mut last = Value::Void;
-        let statements = parse(&source.text, self.sources.len() - 1)?;
+        let statements = parse(&source)?;
         for (done, statement) in statements.iter().enumerate() {
             if is_typed && (1..=MOST_CHECKPOINTS).contains(&done) {
                 self.emit(Emission::Checkpoint(self));
@@ -220,7 +229,7 @@ impl Interpreter {
                 let value = self.evaluate(expression)?;
                 if shows && !matches!(value, Value::Void) {
                     self.emit(Emission::Value(&value));
-                    self.globals.insert("ans".into(), value.clone());
+                    self.assign_global("ans".into(), value.clone());
                 }
                 return Ok(value);
             }
@@ -290,7 +299,7 @@ impl Interpreter {
             _ if CONSTANTS.contains(&name) => ("a constant", "use another name".to_owned()),
             _ => return Ok(()),
         };
-        let text = &self.sources[statement.source].text[statement.start..];
+        let text = &self.sources[&statement.source].text[statement.start..];
         let span = Span {
             end: statement.start
                 + if text.starts_with('π') {
@@ -312,8 +321,15 @@ impl Interpreter {
         match self.local(name) {
             Some(at) => self.locals[at].1 = value,
             None if self.local("").is_some() => self.locals.push((name.clone(), value)),
-            None => drop(self.globals.insert(name.clone(), value)),
+            None => self.assign_global(name.clone(), value),
         }
+    }
+
+    fn assign_global(&mut self, name: Name, value: Value) {
+        if let Some(assigned) = &mut self.assigned {
+            assigned.insert(name.clone());
+        }
+        self.globals.insert(name, value);
     }
 
     /// The variable that an assignment to this name changes. Inside a function, that is a copy of a global.
@@ -336,7 +352,7 @@ impl Interpreter {
             is_name && !is_reserved,
             "{name:?} cannot be the name of a variable"
         );
-        self.globals.insert(name.into(), value);
+        self.assign_global(name.into(), value);
         Ok(())
     }
 
@@ -350,15 +366,10 @@ impl Interpreter {
         if let Some(value) = self.variable(name) {
             return Ok(value.clone());
         }
-        if let Some(slot) = INDETERMINATES.iter().position(|own| *own == name) {
-            return Ok(Polynomial::of_slot(slot).into());
+        if let Some(value) = constant(name) {
+            return Ok(value);
         }
         Ok(match name {
-            "pi" => Number::pi().into(),
-            "true" | "false" => (name == "true").into(),
-            "none" => Value::None,
-            "inf" => f64::INFINITY.into(),
-            "nan" => f64::NAN.into(),
             "xy" => operators::apply(
                 Operator::Multiply,
                 &self.look_up("x")?,

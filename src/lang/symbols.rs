@@ -35,7 +35,7 @@ impl Value {
                 .iter()
                 .for_each(|(_, field)| field.gather_numbers(all)),
             Self::Number(number) => all.push(number.clone()),
-            Self::Samples(_) | Self::Function(..) | Self::Builtin(_) => {}
+            Self::Samples(_) | Self::Function(..) | Self::Builtin(_) | Self::Foreign(_) => {}
             other => other.to_data().gather_numbers(all),
         }
     }
@@ -138,7 +138,7 @@ impl Value {
                     "a result does not take values; substitute into its shape or into one of its fields"
                 )
             }
-            Self::Function(..) => {
+            Self::Function(..) | Self::Foreign(_) => {
                 bail!("a function does not take values; call it, and substitute into its result")
             }
             Self::Kernel(_) | Self::Shape(_) if !variables.is_empty() => {

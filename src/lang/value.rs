@@ -1,5 +1,6 @@
 //! The values of the language. All are cheap to clone, and a change to one never shows in a clone.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::builtins::Builtin;
@@ -17,6 +18,7 @@ use crate::theorem::Verification;
 use crate::weight::Window;
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub enum Value {
     /// What `print` and its like give. It is never shown.
     Void,
@@ -37,13 +39,30 @@ pub enum Value {
     Samples(Arc<(Samples, Option<Shape>)>),
     Moments(Arc<Moments>),
     /// With the parameters and loop variables that were in scope where it was defined.
-    Function(Arc<Function>, Arc<Record>),
-    Builtin(&'static Builtin),
+    Function(
+        #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))] Arc<Function>,
+        Arc<Record>,
+    ),
+    Builtin(
+        #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))] &'static Builtin,
+    ),
+    #[cfg_attr(feature = "python", serde(skip))]
+    Foreign(Arc<Foreign>),
+}
+
+/// A function of the program that hosts the language. Only that host can call it.
+#[derive(Debug)]
+pub struct Foreign {
+    pub name: String,
+    /// How many arguments it needs.
+    pub arity: usize,
+    pub function: Box<dyn Any + Send + Sync>,
 }
 
 /// The size of a value with its shared parts written out, which bounds the work of showing,
 /// comparing or dropping it.
 #[derive(Debug, Clone, Copy, Default)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Bulk {
     depth: usize,
     items: usize,
@@ -65,6 +84,7 @@ impl Bulk {
 }
 
 #[derive(Debug, Default, Clone)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct List {
     items: Vec<Value>,
     bulk: Bulk,
@@ -97,6 +117,7 @@ impl List {
 
 /// The result that a record stands for, which knows how to show, draw and use itself.
 #[derive(Debug)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub enum Origin {
     Plain,
     Verification(Box<Verification>),
@@ -106,6 +127,7 @@ pub enum Origin {
 }
 
 #[derive(Debug)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Record {
     pub fields: Vec<(String, Value)>,
     pub origin: Origin,
@@ -271,7 +293,7 @@ impl Value {
             Self::Shape(_) => "a shape",
             Self::Samples(_) => "samples",
             Self::Moments(_) => "moments",
-            Self::Function(..) | Self::Builtin(_) => "a function",
+            Self::Function(..) | Self::Builtin(_) | Self::Foreign(_) => "a function",
         }
     }
 
@@ -344,6 +366,7 @@ impl Value {
             Self::Moments(moments) => (&**moments).into(),
             Self::Function(function, _) => function.text.clone().into(),
             Self::Builtin(builtin) => builtin.name().to_owned().into(),
+            Self::Foreign(function) => function.name.clone().into(),
         }
     }
 }
@@ -395,6 +418,7 @@ impl PartialEq for Value {
             (Self::List(a), Self::List(b)) => a.items == b.items,
             (Self::Record(a), Self::Record(b)) => a.fields == b.fields,
             (Self::Function(_, a), Self::Function(_, b)) => Arc::ptr_eq(a, b),
+            (Self::Foreign(a), Self::Foreign(b)) => Arc::ptr_eq(a, b),
             (Self::Moments(_), _) | (_, Self::Moments(_)) | (Self::Void | Self::None, _) => {
                 self.to_data() == other.to_data()
             }

@@ -32,6 +32,7 @@ type MomentGrid = Grid<Option<Number>>;
 /// The integrals over a shape of `x^i y^j f(x) h(y)` for `i + j <= order`, where f h is the weight.
 #[derive(Debug, Clone)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Moments {
     order: usize,
     values: MomentGrid,
@@ -39,6 +40,7 @@ pub struct Moments {
     /// The annihilation equations are made of these. Plain moments derive them on demand.
     derivatives: Option<[MomentGrid; 2]>,
     /// Why an entry within the order may be missing.
+    #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))]
     shortage: Option<Error>,
 }
 

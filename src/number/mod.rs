@@ -18,6 +18,8 @@ mod rationalize;
 pub mod real;
 mod ring;
 mod rounding;
+#[cfg(feature = "python")]
+pub mod serial;
 pub mod surd;
 #[cfg(test)]
 pub mod testing;
@@ -77,13 +79,17 @@ impl fmt::Display for Kind {
 ///
 /// Reals compare equal when they agree in the digits that both show.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Number(Storage);
 
 /// An exact value always takes the first form that can hold it.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 enum Storage {
     Small(i64),
-    Rational(Arc<BigRational>),
+    Rational(
+        #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))] Arc<BigRational>,
+    ),
     Surd(Arc<Surd>),
     Formula(Arc<formula::Formula>),
     Real(Arc<Real>),

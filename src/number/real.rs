@@ -67,8 +67,11 @@ fn rounding_error(mid: &Float) -> Float {
 
 /// A number that lies within `radius` of `mid`, shown with at most `digits` digits.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Real {
+    #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))]
     pub mid: Float,
+    #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))]
     pub radius: Float,
     pub digits: u32,
     /// The radius is believed, not proved. Whatever is computed from an estimate is one too.

@@ -16,9 +16,12 @@ const TRIAL_DIVISION_BOUND: u32 = 1000;
 
 /// coefficient * pi^pi_power * sqrt(radicand)
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Term {
+    #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))]
     pub coefficient: Rational,
     pub pi_power: i32,
+    #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))]
     pub radicand: Integer,
 }
 
@@ -91,6 +94,7 @@ impl Term {
 }
 
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Surd {
     pub terms: Vec<Term>,
 }

@@ -378,3 +378,20 @@ fn png(figure: &Figure) -> Result<Vec<u8>> {
         .map_err(|error| invalid!("{error}"))?;
     Ok(bytes.into_inner())
 }
+
+impl Figure {
+    /// For a notebook, which would crop a wide figure. Without a size of its own, it is fitted to the cell.
+    pub(crate) fn to_fitted_svg(&self) -> Option<String> {
+        const WIDEST_PIXELS: u32 = 800;
+
+        let svg = self.to_svg().ok()?;
+        let width = svg
+            .split('"')
+            .nth(1)
+            .and_then(|text| text.parse::<u32>().ok());
+        Some(match svg.split_once(" viewBox") {
+            Some((_, rest)) if width > Some(WIDEST_PIXELS) => format!("<svg viewBox{rest}"),
+            _ => svg,
+        })
+    }
+}

@@ -43,6 +43,7 @@ const MISPLACED_PER_LENGTH: f64 = 0.15;
 /// Whether anything is wrong with a reconstruction. Each problem carries its explanation.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub enum Status {
     /// The shape explains the samples to within their noise.
     Ok,

@@ -12,6 +12,7 @@ use crate::shape::Shape;
 /// The result of one stage.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Stage {
     /// A method's name, or `"start"`.
     pub name: String,
@@ -24,6 +25,7 @@ pub struct Stage {
 /// A recovered shape, and how far to trust it.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Reconstruction {
     /// In the coordinates of the image plane, and negative inside.
     pub polynomial: Polynomial,

@@ -17,6 +17,7 @@ const OPEN_RATIO: f64 = 1e4;
 /// One that the samples leave open is infinite.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct StandardErrors {
     /// Of a circle or an ellipse.
     pub center: Option<[f64; 2]>,

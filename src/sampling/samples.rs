@@ -12,6 +12,7 @@ use crate::shape::Shape;
 
 /// Row 0 is the bottom, so that indices grow with x and y.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub enum Values {
     Float(Grid<f64>),
     Precise(Grid<Number>),
@@ -33,6 +34,7 @@ impl PartialEq for Values {
 /// The grey values that were mapped to 0 and 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Levels {
     /// The grey value outside the shape.
     pub outside: f64,
@@ -45,6 +47,7 @@ pub struct Levels {
 /// A grid of samples. It does not know the shape that it came from. Clones are cheap.
 #[derive(Debug, Clone)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Samples {
     values: Arc<Values>,
     /// The samples that are left out. Their values are kept at 0, and show as NaN.
@@ -60,6 +63,7 @@ pub struct Samples {
 
 /// What was done to the samples as they were loaded. It only words advice, so it is neither saved nor compared.
 #[derive(Debug, Clone, Copy, Default)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct History {
     pub is_gamma_given: bool,
 }
@@ -158,6 +162,20 @@ impl Samples {
             .map(|row| row.iter().map(filled).collect())
             .collect();
         Self::from_rows(&filled)?.masked(|row, column| rows[rows.len() - 1 - row][column].is_nan())
+    }
+
+    /// From a matrix, with the top row first. A NaN is a gap.
+    pub(crate) fn from_matrix(entries: &Grid<Number>) -> Result<Self> {
+        Self::from_rows_with_gaps(&Vec::from_iter(entries.iter_rows().map(<[_]>::to_vec)))
+    }
+
+    /// The same values and gaps, with nothing known of how they were taken.
+    pub(crate) fn undescribed(&self) -> Self {
+        Self {
+            values: self.values.clone(),
+            gaps: self.gaps.clone(),
+            ..Self::new(Values::Float(Grid::new(0, 0, Vec::new())))
+        }
     }
 
     /// With more samples left out, by row from the bottom and by column. It is in doubles if any is.

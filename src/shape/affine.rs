@@ -8,6 +8,7 @@ use crate::number::{Number, Ring};
 /// Row [a, b, c] gives the coordinate a x + b y + c.
 #[derive(Debug, Clone)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Affine(pub [[Number; 3]; 2]);
 
 impl Affine {

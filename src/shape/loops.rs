@@ -8,6 +8,7 @@ use crate::number::{Kind, Number, Ring};
 
 #[derive(Debug, Clone)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Loop {
     pub x: Polynomial,
     pub y: Polynomial,

@@ -23,6 +23,7 @@ use crate::number::{Kind, Number, Ring};
 pub type Point = [Number; 2];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Operation {
     Union,
     Intersection,
@@ -51,6 +52,7 @@ impl Operation {
 
 #[derive(Debug)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Region {
     /// Where the polynomial is at most zero.
     Inequality(Polynomial),
@@ -66,6 +68,7 @@ pub(crate) enum Region {
 ///
 /// Two shapes are `==` when they are written alike; [`psnr`](crate::psnr) compares them as sets.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Shape {
     region: Arc<Region>,
     /// It is a polygon or a loop that is known to go once round its inside, so that an integral along its

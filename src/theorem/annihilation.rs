@@ -8,6 +8,7 @@ use crate::number::Number;
 
 /// Which test monomials x^r y^s make the rows, for a polynomial of degree n.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub enum Rows {
     /// r + s <= 2n - 1, as the theorem requires.
     #[default]
@@ -115,6 +116,7 @@ pub fn rows<E, T>(
 
 /// The matrix with each distinct entry stored once: entry (row, column) is `values[pattern[..]]`.
 #[derive(Debug)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct System {
     pub pattern: Grid<usize>,
     pub values: Vec<Number>,

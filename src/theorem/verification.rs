@@ -35,6 +35,7 @@ impl VerifyOptions {
 /// What was proved, or found numerically, about one example.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Verification {
     /// There is a solution, and every solution vanishes on the whole boundary.
     pub holds: bool,

@@ -11,6 +11,7 @@ use crate::kernel::table::KernelTable;
 
 #[derive(Debug)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Design {
     pub kernel: Kernel,
     /// The shift k of the first column.
@@ -19,7 +20,9 @@ pub struct Design {
     pub scale: f64,
     /// g is negligible for |x| beyond this.
     pub reach: f64,
+    #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))]
     pub values: DMatrix<f64>,
+    #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))]
     pub slopes: DMatrix<f64>,
     pub cost: f64,
 }
@@ -28,6 +31,7 @@ pub struct Design {
 /// in sample spacings. Clones are cheap.
 #[derive(Debug, Clone)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Window(Arc<Design>);
 
 /// The first shift of a window of `taps` whose mass is centred on zero.

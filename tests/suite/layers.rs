@@ -1,4 +1,4 @@
-//! The architecture holds: each layer uses only those above it, only the last one prints, no files
+//! The architecture holds: each layer uses only those above it, only `cli` prints, no files
 //! form a circle, and a type's name means one thing.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use crate::support::{files_under, project};
 
-const LAYERS: [&str; 19] = [
+const LAYERS: [&str; 20] = [
     "control",
     "number",
     "algebra",
@@ -26,10 +26,11 @@ const LAYERS: [&str; 19] = [
     "lang",
     "jupyter",
     "cli",
+    "python",
 ];
 
 #[test]
-fn no_layer_uses_a_later_one_and_only_the_last_prints() {
+fn no_layer_uses_a_later_one_and_only_the_command_line_prints() {
     for (rank, layer) in LAYERS.iter().enumerate() {
         for file in files_under(&project("src").join(layer), "rs") {
             let text = std::fs::read_to_string(&file).unwrap();

@@ -26,6 +26,7 @@ use ball::Balanced;
 /// A matrix. It is as precise as its least precise entry.
 #[derive(Debug, Clone)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Matrix(Grid<Number>);
 
 /// The entries of a matrix of anything, checked for its form and size.

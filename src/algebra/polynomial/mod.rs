@@ -36,6 +36,7 @@ pub(crate) type Exponents = [u16; 6];
 
 /// A polynomial whose coefficients are [`Number`]s.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Polynomial {
     /// No coefficient is zero, and sin(t)^2 is always rewritten, so the form is unique.
     terms: BTreeMap<Exponents, Number>,

@@ -25,6 +25,7 @@ impl Divide for Rational {
 
 /// Coefficients from the constant up, with no trailing zero.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Univariate<T>(Vec<T>);
 
 impl<T: Ring> FromIterator<T> for Univariate<T> {

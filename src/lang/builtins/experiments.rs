@@ -1,7 +1,5 @@
 //! Comparing shapes, and sweeping over noise.
 
-use std::sync::Arc;
-
 use super::arguments::{FromValue, Seed};
 use super::recovery::{check_none_given, model};
 use super::sampling::half_width;
@@ -11,8 +9,7 @@ use crate::data::{Data, Table};
 use crate::experiment::{Contender, Study, medians, run_trials, threshold_psnr};
 use crate::geometry::psnr;
 use crate::lang::fault::Outcome;
-use crate::lang::syntax::Function;
-use crate::lang::value::{Origin, Record, Value};
+use crate::lang::value::{Origin, Value};
 use crate::recover::models::is_of_family;
 use crate::recover::{Method, cramer_rao};
 use crate::shape::Shape;
@@ -39,31 +36,39 @@ impl FromValue for Contender {
 /// One column of a study: a built-in method, or a function of the user's.
 enum Entrant {
     Builtin(Contender),
-    Own(Arc<Function>, Arc<Record>),
+    Function(UserMethod),
+}
+
+struct UserMethod {
+    name: String,
+    /// It takes the samples, or those and the degree.
+    arity: usize,
+    function: Value,
 }
 
 impl FromValue for Entrant {
     fn from_value(value: &Value) -> Result<Self> {
-        let Value::Function(function, captured) = value else {
-            return Contender::from_value(value).map(Self::Builtin);
+        let (name, arity) = match value {
+            Value::Function(function, _) => (function.name.to_string(), function.parameters.len()),
+            Value::Foreign(function) => (function.name.clone(), function.arity),
+            _ => return Contender::from_value(value).map(Self::Builtin),
         };
         ensure!(
-            matches!(function.parameters.len(), 1 | 2),
+            matches!(arity, 1 | 2),
             "a method takes the samples, or the samples and the degree"
         );
-        Ok(Self::Own(function.clone(), captured.clone()))
+        Ok(Self::Function(UserMethod {
+            name,
+            arity,
+            function: value.clone(),
+        }))
     }
 }
 
 /// The shape that a user's method makes of samples. It may also give a polynomial p, for p <= 0.
-fn answer_of(
-    call: &mut Call,
-    function: &Arc<Function>,
-    captured: &Arc<Record>,
-    given: [Value; 2],
-) -> Outcome<Shape> {
+fn answer_of(call: &mut Call, method: &UserMethod, given: [Value; 2]) -> Outcome<Shape> {
     let span = call.span;
-    let arguments = given.into_iter().take(function.parameters.len());
+    let arguments = given.into_iter().take(method.arity);
     let arguments = arguments
         .map(|value| Argument {
             name: None,
@@ -73,12 +78,12 @@ fn answer_of(
         .collect();
     let answer = call
         .interpreter
-        .call_function(function, captured, arguments, span)?;
+        .call_with(&method.function, None, arguments, span)?;
     let shape = match answer.as_polynomial() {
         Some(polynomial) => Shape::inequality((*polynomial).clone()),
         None => Shape::from_value(&answer),
     };
-    Ok(shape.map_err(|error| invalid!("the result of {}: {error}", function.name))?)
+    Ok(shape.map_err(|error| invalid!("the result of {}: {error}", method.name))?)
 }
 
 fn sweep(call: &mut Call) -> Outcome<Value> {
@@ -112,16 +117,16 @@ fn sweep(call: &mut Call) -> Outcome<Value> {
     for (column, entrant) in entrants.iter().enumerate() {
         match entrant {
             Entrant::Builtin(own) => names.push(own.to_string()),
-            Entrant::Own(function, captured) => {
-                names.push(function.name.to_string());
-                let task = control.task(&function.name, trials.rows.len());
+            Entrant::Function(method) => {
+                names.push(method.name.clone());
+                let task = control.task(&method.name, trials.rows.len());
                 for row in 0..trials.rows.len() {
                     // The samples go without their shape, which no method may see.
                     let given = [
                         (trials.samples(&study, row, &control)?, None).into(),
                         trials.degree.map_or(Value::None, Value::from),
                     ];
-                    let answer = answer_of(call, function, captured, given)?;
+                    let answer = answer_of(call, method, given)?;
                     trials.rows[row]
                         .psnr
                         .insert(column, psnr(&shape, &answer, &study.half_width, &control)?);

@@ -10,7 +10,6 @@ use crate::io::extension;
 use crate::lang::fault::Outcome;
 use crate::lang::interpreter::Emission;
 use crate::lang::value::{Origin, Value};
-use crate::number::Number;
 use crate::plot::{PlotOptions, Subject, plot};
 use crate::sampling::Samples;
 use crate::shape::Shape;
@@ -23,13 +22,8 @@ impl FromValue for Subject {
             (_, Origin::Window(window)) => Self::Window(window.clone()),
             (Value::Shape(shape), _) => Self::Shape(shape.clone()),
             (Value::Samples(samples), _) => Self::Samples(samples.0.clone()),
-            (Value::Matrix(matrix), _) => Self::Samples(Samples::from_rows(
-                &matrix
-                    .grid()
-                    .map(|entry| entry.to_f64().into())
-                    .iter_rows()
-                    .map(<[Number]>::to_vec)
-                    .collect::<Vec<_>>(),
+            (Value::Matrix(matrix), _) => Self::Samples(Samples::from_matrix(
+                &matrix.grid().map(|entry| entry.to_f64().into()),
             )?),
             (Value::Kernel(kernel), _) => Self::Kernel(kernel.clone()),
             (Value::Polynomial(polynomial), _) => Self::Polynomial((**polynomial).clone()),

@@ -10,7 +10,7 @@ use crate::number::Number;
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
-        signature: "bspline(m, knots=)",
+        signature: "bspline(m=, knots=)",
         summary: "The centred B-spline of degree m, or the one on any rational `knots`, which may repeat; it is scaled so that neighbours sum to 1. Call a kernel to evaluate it; at a jump it gives the mean of the two sides. A piecewise kernel has the fields `knots` and `pieces`.",
         example: "[bspline(3)(1/2), bspline(knots=[0, 0, 1, 2]).pieces]",
         run: |call| {

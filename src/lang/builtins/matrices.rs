@@ -199,7 +199,7 @@ pub const BUILTINS: &[Builtin] = &[
         run: |call| Ok(call.get::<Matrix>("A")?.inverse(call.control())?.into()),
     },
     Builtin {
-        signature: "solve(A, b, digits=)",
+        signature: "solve(A, b=, digits=)",
         summary: "The v with A v = b, for a list or a matrix b; by least squares if A is tall. The columns of A must be independent. solve([p, q]) gives the real points [x, y] at which two curves meet, sorted. They are exact where they are rational or quadratic, and otherwise enclosed; a shared curve is an error.",
         example: "solve(matrix([[1, 0], [1, 1], [1, 2]]), [0, 1, 1])\nsolve([x^2 + y^2 - 1, y - x])",
         run: solve,

@@ -144,7 +144,7 @@ fn of_moments(call: &Call, moments: &Moments, recovery: &Recovery) -> Outcome<Va
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
-        signature: "reconstruct(d, degree, method=\"best\", solver=\"weighted\", weight=, start=, model=\"polynomial\", vertices=\"auto\")",
+        signature: "reconstruct(d, degree=, method=\"best\", solver=\"weighted\", weight=, start=, model=\"polynomial\", vertices=\"auto\")",
         summary: "Recovers p <= 0 from samples; from exact or real ones, also a shape that is some cells of its curve, such as a polygon. The degree may be \"auto\". See help(\"methods\") for the methods and solvers. A picture's shape has no part outside its frame. With `start`, the fit is only refined from there. The record has `polynomial`, `shape`, `degree`, `status`, `sample_snr`, `stages`, the estimates `noise` and `boundary_error` (RMS, in sample spacings), any fitted `levels`, `background` and `blur`, the count of samples `ignored`, and, if the samples show an ellipse, its `center`, `axes` and `angle`. `errors` has their standard errors, and that of the area. From moments it has the first four, and `moment_snr`. With model=\"circle\", \"polygon\" or \"outline\" there is no degree: see help(\"models\").",
         example: "d = noise(sample(ellipse(7, 4), bspline(3), half_width=9), 30, seed=1)\nr = reconstruct(d, \"auto\")\n[r.status, r.degree, round(r.axes)]",
         run: |call| {
@@ -175,7 +175,7 @@ pub const BUILTINS: &[Builtin] = &[
         },
     },
     Builtin {
-        signature: "reconstruct_each(d, degree, model=\"polynomial\", vertices=\"auto\")",
+        signature: "reconstruct_each(d, degree=, model=\"polynomial\", vertices=\"auto\")",
         summary: "Finds the objects of a picture, light or dark, and fits each with its neighbours masked. The degree may be \"auto\". The table has a row for each: the `column` and `row` of its centroid in the file, its `area`, the semi-axes `major` and `minor` and the `angle` if it is an ellipse, `boundary_error`, `status` and `shape`. Another model takes no degree, and adds `radius`, `vertices` or `corners`, and `errors`. plot(d, table) draws the outlines over the picture.",
         example: "s = disk(4, center=[-9, 2]) or ellipse(6, 3, center=[8, -5])\nd = noise(sample(s, gaussian(1), half_width=20), 30, seed=1)\nT = reconstruct_each(d, 2)\n[T.status, round(T.major)]",
         run: |call| {

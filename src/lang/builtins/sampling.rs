@@ -73,13 +73,11 @@ pub const BUILTINS: &[Builtin] = &[
         summary: "Samples from a matrix or a list of rows, the top one first. The fields `kernel`, `step`, `half_width` and `values` give these back. A `nan` is left out of a fit.",
         example: "samples([[0, 1, 0], [2, 3, 4], [0, 5, 0]], kernel=bspline(1))[0, 1]",
         run: |call| {
-            let rows: Vec<Vec<Number>> = call
-                .get::<Matrix>("rows")?
-                .grid()
-                .iter_rows()
-                .map(<[_]>::to_vec)
-                .collect();
-            let samples = Samples::from_rows_with_gaps(&rows)?.described(
+            let values = match call.get("rows")? {
+                Value::Samples(given) => given.0.undescribed(),
+                _ => Samples::from_matrix(call.get::<Matrix>("rows")?.grid())?,
+            };
+            let samples = values.described(
                 call.optional("kernel")?,
                 call.optional("step")?,
                 call.optional("half_width")?,

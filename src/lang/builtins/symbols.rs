@@ -30,7 +30,7 @@ pub const BUILTINS: &[Builtin] = &[
                     .map_err(|error| invalid!("the value of `{name}`: {error}"))?;
                 if !INDETERMINATES.contains(&name) {
                     ensure!(
-                        name != "pi" && Symbol::is_name_of_one(name),
+                        name != "pi" && Symbol::named(name).is_some(),
                         "no symbol is named `{name}`"
                     );
                 }

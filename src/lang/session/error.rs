@@ -1,5 +1,6 @@
 //! An error in a script, as a caller sees it: with its place, and drawn under its source line.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,8 +12,7 @@ use codespan_reporting::term::{Config, emit_to_write_style};
 
 use crate::data::{is_unsafe, printable};
 use crate::lang::fault::{Details, Fault, Severity};
-use crate::lang::interpreter::Source;
-use crate::lang::syntax::Span;
+use crate::lang::syntax::{Source, Span};
 
 /// A message may quote a huge value; this is a few lines of a screen.
 const LONGEST_MESSAGE: usize = 600;
@@ -53,11 +53,11 @@ pub struct ScriptError {
 }
 
 impl ScriptError {
-    pub(super) fn new(fault: &Fault, sources: &[Arc<Source>]) -> Self {
+    pub(super) fn new(fault: &Fault, sources: &BTreeMap<usize, Arc<Source>>) -> Self {
         let details = fault.details();
         let place = |span: Span| {
             Some(Place {
-                source: sources.get(span.source)?.clone(),
+                source: sources.get(&span.source)?.clone(),
                 span,
             })
         };
@@ -73,7 +73,10 @@ impl ScriptError {
 
     /// For an error that a front end finds in its own input.
     pub(crate) fn unplaced(message: impl ToString, hint: Option<String>) -> Self {
-        Self::new(&Fault::runtime(message.to_string()).with_hint(hint), &[])
+        Self::new(
+            &Fault::runtime(message.to_string()).with_hint(hint),
+            &BTreeMap::new(),
+        )
     }
 
     /// At which stage the code failed.

@@ -2,7 +2,10 @@
 
 mod completion;
 mod error;
+#[cfg(feature = "python")]
+pub mod hosted;
 mod output;
+mod thread;
 mod worker;
 
 use std::path::Path;
@@ -16,6 +19,7 @@ use crate::data::Data;
 pub use completion::Completions;
 pub use error::{Place, ScriptError};
 pub use output::{Output, ScriptValue};
+use worker::Audience;
 pub use worker::Interrupter;
 
 type OutputListener = Arc<dyn Fn(Output) + Send + Sync>;
@@ -143,7 +147,7 @@ impl Session {
     ) -> Result<Option<ScriptValue>, ScriptError> {
         match worker::run(
             &mut self.interpreter,
-            &self.listener,
+            Audience::Listener(&self.listener),
             &self.interrupter,
             work,
         ) {
@@ -201,6 +205,6 @@ impl Session {
     /// # Errors
     /// If there is no such topic; the hint names a near one.
     pub fn help(topic: &str) -> Result<String, ScriptError> {
-        help::topic(topic).map_err(|fault| ScriptError::new(&fault, &[]))
+        help::topic(topic).map_err(|fault| ScriptError::new(&fault, &Default::default()))
     }
 }

@@ -12,21 +12,23 @@ use std::time::{Duration, Instant};
 
 use super::OutputListener;
 use super::output::{Output, ScriptValue};
+use super::thread::{self, WorkingThread};
 use crate::control::{Control, Error, Event};
 use crate::lang::fault::{Fault, Outcome};
+use crate::lang::host::{Errand, Host, HostLine, Notice};
 use crate::lang::interpreter::{Emission, Interpreter};
-use crate::lang::value::Value;
 
 /// Long enough for any loop that polls to notice, and short enough to feel like an answer.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// Room for the deepest nesting inside the deepest recursion. Only what is used is ever backed.
-const STACK_BYTES: usize = 256 << 20;
+/// How often a host is asked whether to stop, and the deadline is looked at.
+const HEARTBEAT: Duration = Duration::from_millis(50);
 
 enum Message {
     Interrupt,
     Checkpoint(Box<Interpreter>),
-    Finished(Box<Interpreter>, Outcome<Value>),
+    Errand(Errand),
+    Finished(Box<Interpreter>),
     Panicked(String),
 }
 
@@ -53,40 +55,77 @@ impl Interrupter {
     }
 }
 
+/// Who gets a run's output.
+pub enum Audience<'a> {
+    Listener(&'a OutputListener),
+    Host(&'a mut dyn Host),
+}
+
 /// Does the work on a copy of the interpreter, which replaces it at each checkpoint and at the end.
-pub fn run(
+pub fn run<T: Send + 'static>(
     interpreter: &mut Interpreter,
-    listener: &OutputListener,
+    audience: Audience,
     interrupter: &Interrupter,
-    work: impl FnOnce(&mut Interpreter) -> Outcome<Value> + Send + 'static,
-) -> Outcome<Value> {
+    work: impl FnOnce(&mut Interpreter) -> Outcome<T> + Send + 'static,
+) -> Outcome<T> {
     let (control, (sender, receiver)) = (Control::default(), channel());
     interrupter.aim_at(sender.clone());
 
-    let mut copy = connected(interpreter, listener, &control, sender.clone());
-    let worker = move || {
-        let message = match catch_unwind(AssertUnwindSafe(|| work(&mut copy))) {
-            Ok(outcome) => Message::Finished(copy.into(), outcome),
-            Err(panic) => Message::Panicked(cause_of(&*panic).to_owned()),
+    let mut copy = interpreter.clone();
+    let host = match audience {
+        Audience::Listener(listener) => {
+            connect(&mut copy, listener.clone(), &control, sender.clone());
+            None
+        }
+        Audience::Host(host) => {
+            let errands = sender.clone();
+            let line = HostLine(Arc::new(move |errand| {
+                drop(errands.send(Message::Errand(errand)))
+            }));
+            connect(&mut copy, relay(line.clone()), &control, sender.clone());
+            copy.host = Some(line);
+            Some(host)
+        }
+    };
+
+    let (result, outcome) = channel();
+    let thread = WorkingThread::idle()
+        .map_err(|error| Fault::runtime(format!("cannot start a thread: {error}")))?;
+    thread.start(move || {
+        let message = match catch_unwind(AssertUnwindSafe(|| drop(result.send(work(&mut copy))))) {
+            Ok(()) => Message::Finished(copy.into()),
+            Err(panic) => Message::Panicked(report_of(&*panic)),
         };
         drop(sender.send(message));
-    };
-    std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(worker)
-        .map_err(|error| Fault::runtime(format!("cannot start a thread: {error}")))?;
+    });
 
-    wait(&receiver, &control, interpreter)
+    wait(&receiver, &control, interpreter, host)?;
+    thread.keep();
+    control.check()?;
+    outcome.try_recv().unwrap_or(Err(Error::Interrupted.into()))
 }
 
-/// A copy whose output goes to the listener until `control` is cancelled.
-fn connected(
-    interpreter: &Interpreter,
-    listener: &OutputListener,
+/// Passes on to a host what a script says. Values are returned to it, and not shown.
+fn relay(line: HostLine) -> OutputListener {
+    Arc::new(move |output| {
+        let notice = match output {
+            Output::Text(text) => Notice::Text(text.to_owned()),
+            Output::Warning(message) => Notice::Warning(message.to_owned()),
+            Output::Figure(figure) => Notice::Figure(figure.clone().into()),
+            Output::Value(_) | Output::Progress { .. } | Output::ProgressEnded => return,
+        };
+        drop(line.ask(|host| host.show(notice)));
+    })
+}
+
+/// Sends an interpreter's output to the listener until `control` is cancelled.
+fn connect(
+    interpreter: &mut Interpreter,
+    listener: OutputListener,
     control: &Control,
     supervisor: Sender<Message>,
-) -> Interpreter {
-    let (listener, watched) = (listener.clone(), control.clone());
+) {
+    let watched = control.clone();
     let deliver = move |output: Output| {
         if watched.check().is_ok() {
             listener(output);
@@ -101,8 +140,7 @@ fn connected(
             Event::Warning(message) => Output::Warning(message),
         })
     });
-    let mut copy = interpreter.clone();
-    copy.connect(&reporting, move |emission| match emission {
+    interpreter.connect(&reporting, move |emission| match emission {
         Emission::Value(value) => deliver(Output::Value(&ScriptValue(value.clone()))),
         Emission::Text(text) => deliver(Output::Text(text)),
         Emission::Figure(figure) => deliver(Output::Figure(figure)),
@@ -110,45 +148,55 @@ fn connected(
             drop(supervisor.send(Message::Checkpoint(state.clone().into())))
         }
     });
-    copy
 }
 
+/// Succeeds if the work came to its end, and so left its thread free.
 fn wait(
     receiver: &Receiver<Message>,
     control: &Control,
     interpreter: &mut Interpreter,
-) -> Outcome<Value> {
-    let mut deadline: Option<Instant> = None;
+    mut host: Option<&mut dyn Host>,
+) -> Outcome<()> {
+    let (mut deadline, mut asked) = (None, Instant::now());
     loop {
-        let message = match deadline {
-            Some(deadline) => receiver
-                .recv_timeout(deadline.saturating_duration_since(Instant::now()))
-                .ok(),
-            None => receiver.recv().ok(),
-        };
-        match message {
-            Some(Message::Finished(copy, outcome)) => {
+        let mut is_interrupted = false;
+        let mut is_time_to_ask = asked.elapsed() >= HEARTBEAT;
+        match thread::receive(receiver, HEARTBEAT) {
+            Ok(Message::Finished(copy)) => {
                 *interpreter = *copy;
-                return control.check().map_err(Fault::from).and(outcome);
+                return Ok(());
             }
-            Some(Message::Checkpoint(state)) => *interpreter = *state,
-            Some(Message::Panicked(cause)) => {
-                return Err(Fault::runtime(format!(
-                    "internal error, a bug in algs: {cause}"
-                )));
+            Ok(Message::Checkpoint(state)) => *interpreter = *state,
+            Ok(Message::Panicked(report)) => return Err(Fault::runtime(report)),
+            Ok(Message::Interrupt) => is_interrupted = true,
+            Ok(Message::Errand(errand)) => {
+                if let (Some(host), None) = (&mut host, deadline) {
+                    errand(*host);
+                }
+                is_time_to_ask = true;
             }
-            Some(Message::Interrupt) => {
-                control.cancel();
-                deadline.get_or_insert(Instant::now() + GRACE);
-            }
-            None => return Err(Error::Interrupted.into()),
+            Err(_) => is_time_to_ask = true,
+        }
+        if is_time_to_ask && let Some(host) = &mut host {
+            is_interrupted |= host.wants_to_stop();
+            asked = Instant::now();
+        }
+        if is_interrupted {
+            control.cancel();
+            deadline.get_or_insert(Instant::now() + GRACE);
+        }
+        if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Error::Interrupted.into());
         }
     }
 }
 
-fn cause_of(panic: &dyn Any) -> &str {
+/// What the user is told of a panic.
+pub fn report_of(panic: &dyn Any) -> String {
     let formatted = panic.downcast_ref::<String>().map(String::as_str);
-    formatted
-        .or(panic.downcast_ref::<&str>().copied())
-        .unwrap_or("no details")
+    let cause = formatted.or(panic.downcast_ref::<&str>().copied());
+    format!(
+        "internal error, a bug in algs: {}",
+        cause.unwrap_or("no details")
+    )
 }

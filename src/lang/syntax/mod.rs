@@ -6,7 +6,9 @@ mod parser;
 pub mod partial;
 pub mod tokens;
 
+use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use parser::parse;
 
@@ -16,14 +18,37 @@ use crate::number::Number;
 pub fn fault_in(text: &str) -> Option<super::Severity> {
     // The deepest nesting needs more stack than a caller's thread may have.
     const STACK_BYTES: usize = 64 << 20;
-    let check = || parse(text, 0).err().map(|fault| fault.details().severity);
+    let source = Source::new("", text.to_owned(), None);
+    let check = || parse(&source).err().map(|fault| fault.details().severity);
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
         thread.spawn_scoped(scope, check).ok()?.join().ok()?
     })
 }
 
-/// A range of bytes in one of the interpreter's sources.
+/// A program's text, and where it came from.
+#[derive(Debug)]
+pub struct Source {
+    /// No two have the same, so a function can be called in any session.
+    pub id: usize,
+    pub name: String,
+    pub text: String,
+    pub path: Option<PathBuf>,
+}
+
+impl Source {
+    pub fn new(name: &str, text: String, path: Option<PathBuf>) -> Arc<Self> {
+        static NEXT_ID: AtomicUsize = AtomicUsize::new(Span::NOWHERE.source + 1);
+        Arc::new(Self {
+            id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
+            name: name.to_owned(),
+            text,
+            path,
+        })
+    }
+}
+
+/// A range of bytes in the source that has this id.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Span {
     pub source: usize,
@@ -32,6 +57,13 @@ pub struct Span {
 }
 
 impl Span {
+    /// For a call that was not made by code.
+    pub const NOWHERE: Self = Self {
+        source: 0,
+        start: 0,
+        end: 0,
+    };
+
     pub fn to(self, last: Self) -> Self {
         Self {
             end: last.end,
@@ -107,6 +139,8 @@ pub struct Function {
     pub parameters: Vec<Name>,
     pub body: Expression,
     pub text: String,
+    /// The program that the body's spans point into.
+    pub source: Arc<Source>,
 }
 
 #[derive(Debug)]

@@ -34,8 +34,8 @@ use nom::{Err, IResult, Parser};
 use super::lookahead::{is_factor, is_loop_head};
 use super::tokens::{INDETERMINATES, equals, keyword, skip_blank};
 use super::{
-    Action, Clause, Expression, ExpressionForm, Function, Name, Operator, Span, Statement, Suffix,
-    habits, tokens,
+    Action, Clause, Expression, ExpressionForm, Function, Name, Operator, Source, Span, Statement,
+    Suffix, habits, tokens,
 };
 use crate::algebra::polynomial::grammar::{Arithmetic, ArithmeticGrammar, Production};
 use crate::control::limits;
@@ -68,13 +68,13 @@ fn fail<'a, T>(fault: Fault) -> Parsed<'a, T> {
 
 struct Grammar<'a> {
     text: &'a str,
-    source: usize,
+    source: &'a Arc<Source>,
     depth: Cell<usize>,
     is_in_brackets: Cell<bool>,
 }
 
-/// Parses the source that has index `source`.
-pub fn parse(text: &str, source: usize) -> Outcome<Vec<Statement>> {
+pub fn parse(source: &Arc<Source>) -> Outcome<Vec<Statement>> {
+    let text = &*source.text;
     let grammar = Grammar {
         text,
         source,
@@ -98,7 +98,7 @@ fn literal(digits: &str) -> ExpressionForm {
 impl<'a> Grammar<'a> {
     fn span(&self, from: &str, to: &str) -> Span {
         Span {
-            source: self.source,
+            source: self.source.id,
             start: self.text.len() - from.len(),
             end: self.text.len() - to.len(),
         }
@@ -285,6 +285,7 @@ impl<'a> Grammar<'a> {
                     parameters,
                     body,
                     text,
+                    source: self.source.clone(),
                 })),
             ))
         };

@@ -148,7 +148,12 @@ impl ValidCall {
     /// Runs the example up to the call, and then evaluates the call's arguments.
     fn of(builtin: &'static Builtin, folder: &Path) -> Option<Self> {
         let example = with_files_in(folder, builtin.example);
-        let statements = parse(&example, 0).unwrap();
+        let statements = parse(&crate::lang::syntax::Source::new(
+            "",
+            example.to_string(),
+            None,
+        ))
+        .unwrap();
         let (start, given) = statements
             .iter()
             .find_map(|statement| match &statement.action {

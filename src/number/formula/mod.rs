@@ -25,6 +25,7 @@ pub use text::{Notation, is_negative};
 
 /// In lowest terms, with a monic denominator.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Formula {
     pub above: Terms,
     pub below: Terms,

@@ -49,8 +49,17 @@ impl Symbol {
             "`near` must be an exact number, such as 3/2, and {near} is not"
         );
         limits::SHAPE_DIGITS.check_estimate(near.storage_digits())?;
+        let symbol = Self::restored(name, near);
+        let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
+        all.retain(|other| *other != symbol);
+        all.push(symbol);
+        Ok(symbol)
+    }
+
+    /// One that was checked when it was made, perhaps by another process.
+    pub fn restored(name: &str, near: &Number) -> Self {
         ANY.store(true, Relaxed);
-        Ok(Self::stored(name, near))
+        Self::stored(name, near)
     }
 
     /// With no check of its name, for what is only treated as a symbol.
@@ -77,9 +86,10 @@ impl Symbol {
         ANY.load(Relaxed)
     }
 
-    pub fn is_name_of_one(name: &str) -> bool {
+    /// The last one that was made with this name.
+    pub fn named(name: &str) -> Option<Self> {
         let all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
-        all.iter().any(|symbol| symbol.name() == name)
+        all.iter().rfind(|symbol| symbol.name() == name).copied()
     }
 
     pub fn name(self) -> &'static str {

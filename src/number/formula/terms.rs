@@ -14,6 +14,7 @@ pub type Monomial = Vec<(Reverse<Symbol>, u32)>;
 
 /// No coefficient is zero, and none has pi in it.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Terms(pub BTreeMap<Monomial, Number>);
 
 pub fn power_of(monomial: &Monomial, symbol: Symbol) -> u32 {

@@ -31,6 +31,7 @@ const LEAST_CORNER_DEGREES: f64 = 20.0;
 /// A family of shapes other than `p <= 0`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub enum ShapeModel {
     /// A disk.
     Circle,
@@ -43,6 +44,7 @@ pub enum ShapeModel {
 /// A recovered circle, polygon or outline, and how far to trust it. Lengths are in the image plane.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct ModelFit {
     /// The family that was fitted.
     pub model: ShapeModel,

@@ -17,6 +17,7 @@ use crate::number::Number;
 
 #[derive(Debug, Clone)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Path {
     /// The SVG path data, with one space for any run of blanks.
     pub data: Arc<str>,

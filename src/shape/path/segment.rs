@@ -16,6 +16,7 @@ const MOST_HALVINGS: usize = 64;
 /// are taken at their midpoints.
 #[derive(Debug, Clone)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct Segment {
     pub ends: [Point; 2],
     pub inner: Vec<Weighted>,
