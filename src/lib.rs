@@ -51,7 +51,8 @@
         reason = "the full build finds what is really unused"
     )
 )]
-#![forbid(unsafe_code)]
+#![cfg_attr(not(feature = "python"), forbid(unsafe_code))]
+#![deny(unsafe_code)]
 
 // Each layer uses only those above it.
 mod control;

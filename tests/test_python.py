@@ -83,6 +83,7 @@ def test_operators_are_those_of_the_language():
     assert abs(-pi) == pi and math.floor(pi) == 3 and pi % 3 == pi - 3 and (x - x + 1) and not (x - x)
     assert algs.area((x**2 + y**2 <= 4) & ~algs.disk(1) | algs.disk(half)) == 13 * pi / 4
     assert algs.area(algs.curve(2 * algs.cos(t), algs.sin(t))) == 2 * pi
+    assert (int(-pi), 7 // pi, f"{pi:.25f}|{pi:>4}") == (-3, 2, "3.1415926535897932384626434|  pi")
     matrix = algs.matrix([[1, 2], [3, 4]])
     assert (matrix @ matrix**-1).tolist() == [[1, 0], [0, 1]] and np.array([1, 1]) @ matrix == [4, 6]
     assert matrix[-1, 0] == 3 and matrix[:, 1] == [2, 4] and list(matrix) == [[1, 2], [3, 4]]
@@ -95,6 +96,7 @@ def test_operators_are_those_of_the_language():
         (lambda: 1 <= x**2 + y**2 <= 4, "neither true nor false"),
         (lambda: algs.disk(1) and algs.disk(2), "write &"),
         (lambda: bool(algs.verify(algs.disk(1))), "`holds`"),
+        (lambda: f"{algs.real(pi, 5):.9f}", "more digits"),
         (lambda: x ^ 2, "write **"),
         (lambda: float(x), "constant"),
         (lambda: float(algs.symbol("q")), "symbols"),
@@ -131,6 +133,7 @@ def test_records_and_tables_behave_as_python_expects():
     assert isinstance(table, Sequence) and [row.index for row in reversed(table)] == [2, 1]
     assert table.b == table["b"] == [Fraction(1, 3), pi] and [row.index for row in table[1:]] == [2]
     assert pandas.DataFrame(table.to_dict())["index"].tolist() == [1, 2]
+    assert pandas.DataFrame(table).to_dict("list") == table.to_dict() and algs.record(values=1).values == 1
     assert dict(table[0]) == {"index": 1, "b": Fraction(1, 3)} and "b" in table[0] and "b" in dir(table)
     assert not hasattr(table, "c")
     with pytest.raises(IndexError):

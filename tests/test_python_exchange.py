@@ -62,6 +62,7 @@ def test_arrays_come_out_as_doubles_unless_asked():
         (np.array([["a"]]), "text"),
         (np.zeros((2, 2), "M8[s]"), "datetime64"),
         (np.ones((9, 9, 3)), "colour"),
+        (Image.new("RGB", (9, 9)).quantize(), "palette"),
         (np.ones((0, 3)), "empty"),
         (np.array([[1, np.inf]]), "row 1, column 2"),
         (np.full((2, 2), np.nan), "every sample"),
@@ -114,6 +115,11 @@ def test_sympys_other_objects_cross():
     assert sympy.sympify(algs.run("v", v=triangle)) == triangle
     assert sympy.sympify(algs.inverse(sympy.Matrix([[1, 2], [3, 4]]))) == sympy.Matrix([[1, 2], [3, 4]]).inv()
     assert sympy.integrate(x**2 * sympy.sympify(algs.bspline(2)), (x, -2, 2)) == Rational(1, 4)
+    assert [sympy.sympify(algs.bspline(0)).subs(x, Rational(at, 2)) for at in range(3)] == [1, Rational(1, 2), 0]
+    assert sympy.Matrix(algs.matrix([[Fraction(1, 3), algs.pi]])) == sympy.Matrix([[Rational(1, 3), pi]])
+    with pytest.raises(algs.Error, match="drop vertices"):
+        sympy.sympify(algs.polygon([[0, 0], [1, -Fraction(1, 10**13)], [2, 0], [1, 1]]))
+    assert abs(sympy.sympify(algs.real(algs.pi, 5000)) - pi.evalf(5010)) < Rational(1, 10**4999)
     assert algs.run("v", v=sympy.Float(0.1)) == 0.1
     assert sympy.sympify(algs.run("v", v=pi.evalf(60))) == pi.evalf(60)
     assert abs(sympy.sympify(algs.real(algs.log(2), 40)) - sympy.log(2)).evalf(60) < 1e-40

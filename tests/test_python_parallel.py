@@ -90,6 +90,24 @@ print(all(area == here[0] for area, _ in there), len({random for _, random in th
     assert output_of(code) == "True 6\n"
 
 
+def test_a_fork_and_the_exit_are_safe_while_other_threads_work():
+    code = """
+import os, signal, threading, time, algshapes as algs
+def work():
+    algs.run('[symbol("s" + text(i)) for i in 1..300]; f(1)', f=lambda _: time.sleep(0.001))
+def endless():
+    while True: work()
+for _ in range(3): threading.Thread(target=endless, daemon=True).start()
+children = []
+for _ in range(40):
+    if not (child := os.fork()):
+        signal.alarm(60); work(); os._exit(0)
+    children.append(child)
+print({os.waitpid(child, 0)[1] for child in children})
+"""
+    assert output_of(code) == "{0}\n"
+
+
 def test_joblib_and_dask_give_the_table_of_one_process():
     code = f"""
 import sys; sys.path.insert(0, {str(EXAMPLES)!r})

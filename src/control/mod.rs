@@ -1,6 +1,7 @@
 //! Cancellation, progress and limits, passed in explicitly.
 
 mod error;
+mod lazy;
 pub mod limits;
 
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 pub use error::{Error, Result};
 pub(crate) use error::{bail, ensure, invalid};
+pub(crate) use lazy::Lazy;
 
 /// What long work tells its caller while it runs.
 #[derive(Debug, Clone, Copy)]

@@ -3,17 +3,15 @@
 //! The view is cut into strips wherever a curve turns back, leaves the view or crosses another.
 //! Across each strip the length of the slices' difference is smooth, and a Gauss rule integrates it.
 
-use std::sync::LazyLock;
-
 use super::crossings::crossings;
 use super::height::Resolution;
 use super::slicer::{Slicer, View, combine, strips_between};
 use crate::algebra::gauss::{Rule, SinePanel};
-use crate::control::{Control, Result, ensure};
+use crate::control::{Control, Lazy, Result, ensure};
 use crate::number::Number;
 use crate::shape::Shape;
 
-static RULE: LazyLock<Rule> = LazyLock::new(|| Rule::new(8));
+static RULE: Lazy<Rule> = Lazy::new(|| Rule::new(8));
 
 /// 1.3e-5 dB. It is far below the promise because the estimate of the error can be too low.
 const RELATIVE_TOLERANCE: f64 = 3e-6;

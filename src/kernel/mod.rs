@@ -8,6 +8,7 @@ mod text;
 
 use std::sync::{Arc, OnceLock};
 
+use once_cell::race::OnceBox;
 use rug::Rational;
 
 use crate::algebra::{Polynomial, Variable};
@@ -43,7 +44,7 @@ struct Shared {
     /// The kernel itself, if it has symbols.
     family: Option<Piecewise<Number>>,
     #[cfg_attr(feature = "python", serde(skip))]
-    table: OnceLock<KernelTable>,
+    table: OnceBox<KernelTable>,
     #[cfg_attr(feature = "python", serde(skip))]
     reproduction_degree: OnceLock<Option<usize>>,
 }
@@ -66,7 +67,7 @@ impl Shared {
             form,
             name,
             family: None,
-            table: OnceLock::new(),
+            table: OnceBox::new(),
             reproduction_degree: OnceLock::new(),
         }
     }
@@ -392,13 +393,14 @@ impl Kernel {
     pub(crate) fn table(&self) -> Result<&KernelTable> {
         self.check_no_symbols()?;
         match self.form() {
-            KernelForm::Piecewise(spline) => {
-                Ok(self.0.table.get_or_init(|| KernelTable::piecewise(spline)))
-            }
+            KernelForm::Piecewise(spline) => Ok(self
+                .0
+                .table
+                .get_or_init(|| KernelTable::piecewise(spline).into())),
             KernelForm::Gaussian(sigma) => Ok(self
                 .0
                 .table
-                .get_or_init(|| KernelTable::gaussian(sigma.to_f64(), GAUSSIAN_FLOOR))),
+                .get_or_init(|| KernelTable::gaussian(sigma.to_f64(), GAUSSIAN_FLOOR).into())),
             KernelForm::UnknownGaussian => Err(width_unknown()),
         }
     }

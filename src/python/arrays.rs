@@ -17,6 +17,29 @@ use crate::sampling::{Samples, Values};
 
 const DOUBLE_BYTES: usize = size_of::<f64>();
 
+/// Filling new memory in small pages takes four times as long as the copy itself. NumPy asks the same for its arrays.
+#[cfg_attr(
+    target_os = "linux",
+    expect(unsafe_code, reason = "no safe crate gives this advice for a vector")
+)]
+fn ask_for_huge_pages(buffer: &mut Vec<f64>) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let start = buffer.as_mut_ptr().cast::<u8>();
+    let skipped = start.align_offset(HUGE_PAGE);
+    let length = (buffer.capacity() * DOUBLE_BYTES).saturating_sub(skipped);
+    #[cfg(target_os = "linux")]
+    if length >= HUGE_PAGE {
+        // SAFETY: the range is within the buffer, and this advice changes neither its content nor who may use it.
+        unsafe {
+            libc::madvise(
+                start.wrapping_add(skipped).cast(),
+                length,
+                libc::MADV_HUGEPAGE,
+            )
+        };
+    }
+}
+
 /// `blocks` gives the rows from the bottom up. A picture's grey levels are guessed, as those of a file are.
 #[pyfunction]
 pub fn samples_from_doubles(
@@ -31,6 +54,7 @@ pub fn samples_from_doubles(
             .check(rows.max(columns))
             .map_err(|error| raised(py, error))?;
         let (mut values, mut is_finite) = (Vec::with_capacity(rows * columns), true);
+        ask_for_huge_pages(&mut values);
         for block in blocks.try_iter()? {
             let (block, start) = (block?.cast_into::<PyBytes>()?, values.len());
             let (doubles, _) = block.as_bytes().as_chunks::<DOUBLE_BYTES>();

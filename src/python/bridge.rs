@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 
+use super::process::OpenCall;
 use crate::data::printable;
 use crate::lang::ScriptError;
 use crate::lang::hosted::report_of;
@@ -39,5 +40,6 @@ pub fn raised_by_script(py: Python, error: &ScriptError) -> PyErr {
 
 /// Makes a panic an `algshapes.Error`. PyO3 would raise one that `except Exception` does not catch.
 pub fn guarded<T>(py: Python, work: impl FnOnce() -> PyResult<T>) -> PyResult<T> {
+    let _call = OpenCall::new()?;
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| Err(raised(py, report_of(&*panic))))
 }

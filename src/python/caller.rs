@@ -1,15 +1,16 @@
 //! The one session of the process, and the Python thread that waits for it.
 
 use std::hash::{BuildHasher, RandomState};
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
 use super::bridge::{bridge, guarded, raised_by_script};
-use super::values::{to_python, to_value};
-use crate::control::{Control, Error, Result};
+use super::process::check_not_exiting;
+use super::values::{callable_of, to_python, to_value};
+use crate::control::{Control, Error, Lazy, Result};
 use crate::data::printable;
 use crate::lang::host::{Host, Notice};
 use crate::lang::hosted::{HostRequest, SessionBranch};
@@ -18,7 +19,7 @@ use crate::lang::{Foreign, ScriptError, Session, Value};
 
 /// It is locked only under the GIL, and never while Python code runs, so a fork cannot find it locked.
 fn session(_: Python) -> MutexGuard<'static, Session> {
-    static SESSION: LazyLock<Mutex<Session>> = LazyLock::new(Mutex::default);
+    static SESSION: Lazy<Mutex<Session>> = Lazy::new(Mutex::default);
     SESSION.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -65,7 +66,7 @@ impl Caller {
         if self.exception.is_some() {
             return Err(Error::Interrupted);
         }
-        Python::attach(step).map_err(|exception| {
+        Python::attach(|py| check_not_exiting().and_then(|()| step(py))).map_err(|exception| {
             self.exception = Some(exception);
             Error::Interrupted
         })
@@ -102,7 +103,7 @@ impl Host for Caller {
                     None => positional.push(to_python(py, &value)?),
                 }
             }
-            let callable = super::values::callable_of(py, function);
+            let callable = callable_of(py, function);
             to_value(
                 &callable
                     .bind(py)

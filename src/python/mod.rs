@@ -8,6 +8,7 @@
 mod arrays;
 mod bridge;
 mod caller;
+mod process;
 mod structure;
 mod values;
 
@@ -30,6 +31,8 @@ mod native {
 
     #[pymodule_export]
     use super::arrays::{rows_of_doubles, samples_from_doubles};
+    #[pymodule_export]
+    use super::process::{after_fork, before_exit, before_fork};
     #[pymodule_export]
     use super::structure::{real_parts, shape_parts, symbol_named, terms};
     #[pymodule_export]

@@ -118,7 +118,14 @@ fn sweep(call: &mut Call) -> Outcome<Value> {
         match entrant {
             Entrant::Builtin(own) => names.push(own.to_string()),
             Entrant::Function(method) => {
-                names.push(method.name.clone());
+                // Python calls every lambda by one name.
+                let is_taken =
+                    names.contains(&method.name) && matches!(method.function, Value::Foreign(_));
+                names.push(if is_taken {
+                    format!("{}_{column}", method.name)
+                } else {
+                    method.name.clone()
+                });
                 let task = control.task(&method.name, trials.rows.len());
                 for row in 0..trials.rows.len() {
                     // The samples go without their shape, which no method may see.

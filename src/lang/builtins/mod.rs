@@ -21,12 +21,12 @@ mod theorem;
 mod transforms;
 
 use std::collections::HashMap;
-use std::sync::LazyLock;
 
 pub use arguments::{Argument, Call, FromValue};
 
 use super::fault::Outcome;
 use super::value::Value;
+use crate::control::Lazy;
 
 #[derive(Debug)]
 pub struct Builtin {
@@ -84,7 +84,7 @@ pub fn all() -> impl Iterator<Item = &'static Builtin> {
 }
 
 pub fn find(name: &str) -> Option<&'static Builtin> {
-    static BY_NAME: LazyLock<HashMap<&str, &Builtin>> =
-        LazyLock::new(|| all().map(|builtin| (builtin.name(), builtin)).collect());
+    static BY_NAME: Lazy<HashMap<&str, &Builtin>> =
+        Lazy::new(|| all().map(|builtin| (builtin.name(), builtin)).collect());
     BY_NAME.get(name).copied()
 }

@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::control::{Result, ensure, limits};
+use crate::control::{Lazy, Result, ensure, limits};
 use crate::number::{Kind, Number};
 
 /// These mean something else in a formula that is read back.
@@ -50,10 +50,15 @@ impl Symbol {
         );
         limits::SHAPE_DIGITS.check_estimate(near.storage_digits())?;
         let symbol = Self::restored(name, near);
-        let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = Self::all();
         all.retain(|other| *other != symbol);
         all.push(symbol);
         Ok(symbol)
+    }
+
+    /// No other thread can make or find a symbol while this is held.
+    pub fn all() -> MutexGuard<'static, Vec<Self>> {
+        ALL.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// One that was checked when it was made, perhaps by another process.
@@ -64,7 +69,7 @@ impl Symbol {
 
     /// With no check of its name, for what is only treated as a symbol.
     pub fn stored(name: &str, near: &Number) -> Self {
-        let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = Self::all();
         let known = all
             .iter()
             .find(|symbol| symbol.name() == name && symbol.near().is_same(near));
@@ -77,7 +82,7 @@ impl Symbol {
 
     /// Since pi is transcendental, it obeys no more relations than a symbol does.
     pub fn pi() -> Self {
-        static PI: LazyLock<Symbol> = LazyLock::new(|| Symbol::stored("pi", &Number::pi()));
+        static PI: Lazy<Symbol> = Lazy::new(|| Symbol::stored("pi", &Number::pi()));
         *PI
     }
 
@@ -88,7 +93,7 @@ impl Symbol {
 
     /// The last one that was made with this name.
     pub fn named(name: &str) -> Option<Self> {
-        let all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
+        let all = Self::all();
         all.iter().rfind(|symbol| symbol.name() == name).copied()
     }
 

@@ -22,12 +22,18 @@ REFUSED_KINDS = {"c": "complex", "O": "object", "U": "text", "S": "bytes", "T": 
 
 def from_array(given: Any, role: str) -> object:
     """A number, a list, or what `role` asks for: a "matrix", a "grid" of samples as they are, or a "picture"."""
+    if getattr(given, "palette", None):
+        raise Unconvertible("this picture holds indices into a palette", 'give its .convert("L")')
     masked = sys.modules.get("numpy.ma")
-    mask = masked.getmask(given) if masked else np.False_
-    array = np.asarray(given)
+    array = np.asanyarray(given)
+    mask, array = masked.getmask(array) if masked else np.False_, np.asarray(array)
+    # pandas makes doubles of integers that stand beside floats or gaps.
+    if hasattr(given, "to_numpy") and array.dtype.kind == "f" and (np.abs(array) >= LARGEST_EXACT).any():
+        if any(isinstance(item, int) and item != float(item) for item in given.to_numpy(dtype=object).flat):
+            warn("these columns have integers that doubles cannot hold, and they are rounded here")
     if array.dtype.kind not in "biuf":
         kind = REFUSED_KINDS.get(array.dtype.kind, "date or time")
-        hint = "for exact entries, give its .tolist()" if kind == "object" else None
+        hint = "for exact entries, give nested lists" if kind == "object" else None
         raise Unconvertible(f"an array must hold real numbers, and this is of {kind} type ({array.dtype})", hint)
     if array.ndim > 2:
         hint = "of a colour picture give one channel, such as a[..., 0], or its grey values"

@@ -1,7 +1,10 @@
 """What every other module needs: errors, warnings, and a call of a built-in by its name."""
 
+import atexit
+import os
 import sys
 import warnings
+from functools import partial
 from types import FrameType
 from typing import Any
 
@@ -9,6 +12,14 @@ from . import _native
 
 RECORDS = _native.records()
 _BUILTINS = {signature.partition("(")[0]: handle for signature, _, _, handle in RECORDS}
+
+atexit.register(_native.before_exit)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_native.before_fork,
+        after_in_parent=partial(_native.after_fork, False),
+        after_in_child=partial(_native.after_fork, True),
+    )
 
 
 class Error(Exception):

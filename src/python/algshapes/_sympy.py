@@ -18,7 +18,11 @@ SPECIAL = {sympy.oo: float("inf"), -sympy.oo: float("-inf"), sympy.nan: float("n
 
 def refusal(expression: Any, reason: str, hint: str | None = None) -> Unconvertible:
     longest = 200
-    return Unconvertible(f"SymPy's {str(expression)[:longest]} cannot be held: {reason}", hint)
+    try:
+        name = str(expression)[:longest]
+    except ValueError:  # Python will not write out a very long integer.
+        name = type(expression).__name__
+    return Unconvertible(f"SymPy's {name} cannot be held: {reason}", hint)
 
 
 def from_sympy(expression: Any) -> Any:
@@ -44,6 +48,8 @@ def held(expression: Any) -> Any:
         return builtin("ellipse", held(expression.hradius), held(expression.vradius), held(expression.center))
     if isinstance(expression, sympy.logic.boolalg.BooleanAtom):
         return bool(expression)
+    if isinstance(expression, sympy.Eq | sympy.Ne):
+        raise refusal(expression, f"an {type(expression).__name__} is no shape", "give an inequality, or lhs - rhs")
     if expression.is_Atom:
         return of_atom(expression)
 
@@ -111,6 +117,8 @@ def of_atom(atom: Any) -> Any:
         )
     if isinstance(atom, sympy.Dummy) or not atom.is_commutative:
         raise refusal(atom, "only a plain Symbol is known by its name")
+    if atom.is_extended_real is False:
+        raise refusal(atom, "it is not real")
     if atom.name in INDETERMINATES:
         return _native.constant(atom.name)
     symbol = _native.symbol_named(atom.name)
@@ -134,21 +142,26 @@ def to_sympy(value: object) -> Any:
     if isinstance(value, Shape):
         return condition_of(value)
     if isinstance(value, Kernel) and hasattr(value, "knots"):
-        x, knots = sympy.Symbol("x"), to_sympy(value.knots)
-        pieces = zip(to_sympy(value.pieces), knots[1:], strict=True)
-        return sympy.Piecewise((0, x < knots[0]), *((piece, x < end) for piece, end in pieces), (0, True))
+        return piecewise_of(value)
     raise Unconvertible(f"SymPy has nothing like this {type(value).__name__}")
+
+
+def piecewise_of(kernel: Kernel) -> Any:
+    x, knots, pieces = sympy.Symbol("x"), to_sympy(kernel.knots), [sympy.S.Zero, *to_sympy(kernel.pieces), sympy.S.Zero]
+    cases = []
+    for knot, before, after in zip(knots, pieces, pieces[1:], strict=False):
+        cases.append((before, x < knot))
+        # At a jump a kernel has the mean of its two sides.
+        if sympy.cancel((after - before).subs(x, knot)) != 0:
+            cases.append(((before + after).subs(x, knot) / 2, x <= knot))
+    return sympy.Piecewise(*cases, (0, True))
 
 
 def expression_of(value: Number | Polynomial) -> Any:
     sums = _native.terms(value)
     if sums is None:
         mantissa, exponent, digits = _native.real_parts(value)
-        return (
-            sympy.Float(sympy.Integer(mantissa), digits) * sympy.Float(2, digits) ** exponent
-            if digits
-            else sympy.Float(0)
-        )
+        return sympy.Integer(mantissa).evalf(digits) * sympy.Float(2, digits) ** exponent if digits else sympy.Float(0)
     above, *below = (
         sympy.Add(
             *(sympy.Mul(to_sympy(c), *(factor_of(name) ** power for name, power in factors)) for c, factors in terms)
@@ -172,7 +185,10 @@ def condition_of(shape: Shape) -> Any:
     if name == "inequality":
         return sympy.Le(parts[0], 0)
     if name == "polygon":
-        return sympy.Polygon(*(sympy.Point(point, evaluate=False) for point in parts))
+        polygon = sympy.Polygon(*(sympy.Point(point, evaluate=False) for point in parts))
+        if len(polygon.args) != len(parts):
+            raise Unconvertible("SymPy would drop vertices of this polygon, which are nearly in line for its tolerance")
+        return polygon
     if not parts or any(isinstance(part, sympy.Polygon) for part in parts):
         what = f"a {name} with a polygon in it" if parts else f"a {name}"
         raise Unconvertible(f"SymPy has nothing like {what}", "boundary(s) gives the polynomial of its edge")

@@ -1,6 +1,9 @@
 """The values that have no like in Python. Each passes its operators, indices and fields on to the language."""
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from . import _native
@@ -50,9 +53,14 @@ class Value(_native.Handle):
 
     # With no __hash__: two reals are equal when they agree in the digits that both show, which no hash can follow.
     def __eq__(self, other: object) -> bool:
+        # NumPy then compares entry by entry, as it does with the array on the left.
+        if isinstance(self, Samples | Moments) and getattr(other, "ndim", 0) > 0:
+            return NotImplemented
         try:
             return bool(_native.operate("==", self, other))
         except Unconvertible:
+            if hasattr(other, "ndim"):
+                raise
             return NotImplemented
 
     def __getattr__(self, name: str) -> Any:
@@ -69,6 +77,12 @@ class Value(_native.Handle):
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *_native.field_names(self, True)]
+
+    def __copy__(self) -> Any:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Any:
+        return self
 
     def __reduce__(self) -> tuple[Any, ...]:
         return unpickled, (_native.to_bytes(self),)
@@ -127,7 +141,9 @@ class _Numeric(_Indexed):
 
         if copy is False:
             raise ValueError("the values must be copied to make an array")
-        return to_array(self, dtype)
+        # sympy.Matrix reads through here too, and must not get rounded entries.
+        is_for_sympy = sys._getframe(1).f_globals.get("__name__", "").startswith("sympy.")
+        return to_array(self, object if is_for_sympy else dtype)
 
 
 class _Scalar(Value):
@@ -165,6 +181,36 @@ class Number(_Scalar):
     def __ceil__(self) -> Any:
         return builtin("ceil", self)
 
+    def __trunc__(self) -> Any:
+        return builtin("floor" if self >= 0 else "ceil", self)
+
+    def __int__(self) -> int:
+        whole = self.__trunc__()
+        if not isinstance(whole, int):
+            raise Unconvertible(f"the whole part of {self} is not known exactly")
+        return whole
+
+    def __floordiv__(self, other: object) -> Any:
+        return builtin("floor", self / other)
+
+    def __rfloordiv__(self, other: object) -> Any:
+        return builtin("floor", _native.operate("/", other, self))
+
+    def __format__(self, form: str) -> str:
+        """Takes the formats of a float, and shows no digit that is not known."""
+        if not form.endswith(tuple("eEfFgG%")) and "." not in form:
+            return format(str(self), form)
+        # An exact number gets enough digits for this format, and some more to round by.
+        asked = max(map(int, re.findall(r"\d+", form)), default=0) + max(
+            Decimal(str(builtin("real", self, 5))).adjusted(), 0
+        )
+        known = Decimal(str(builtin("real", self, asked + 20) if builtin("is_exact", self) else self))
+        text = format(known, form)
+        shown = re.sub(r"\D", "", re.split("[eE]", text)[0]).lstrip("0")
+        if len(shown) > len(known.as_tuple().digits):
+            raise Error(f"the format {form!r} asks for more digits than {self} has")
+        return text
+
 
 class Polynomial(_Scalar, _Callable):
     """In x, y, t and k. `p(a, b)` substitutes for x and y, and `p <= 0` is a shape."""
@@ -191,6 +237,7 @@ class Matrix(_Numeric):
         return _native.rows(self)
 
 
+@Mapping.register
 class Record(_Indexed):
     """`r.name` or `r["name"]` is a field."""
 
@@ -213,6 +260,12 @@ class Record(_Indexed):
 
     def to_dict(self) -> dict[str, Any]:
         return {name: self[name] for name in self.keys()}
+
+    def __getattr__(self, name: str) -> Any:
+        # The other methods of a mapping, unless a field has the name, as `values` often does.
+        if name in ("values", "items", "get") and name not in self.keys():
+            return getattr(self.to_dict(), name)
+        return super().__getattr__(name)
 
 
 @Sequence.register
@@ -254,6 +307,9 @@ class Samples(_Numeric):
     """`d[k, l]` has k along x and 0 at the centre. `numpy.asarray(d)` has the top row first, as a picture does."""
 
     __slots__ = ()
+
+    def __len__(self) -> int:
+        return int(builtin("size", self)[0])
 
 
 class Moments(_Numeric):

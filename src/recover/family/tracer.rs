@@ -4,18 +4,18 @@
 //! a Gauss rule. So a polygon under a B-spline is drawn exactly. `green` then sums the nodes.
 
 use std::borrow::Cow;
-use std::sync::LazyLock;
 
 use super::{Drawing, EdgeNode, green};
 use crate::algebra::gauss::Rule;
 use crate::algebra::roots::float::{Complex64, bracketed_root};
+use crate::control::Lazy;
 use crate::kernel::table::KernelTable;
 use crate::recover::problem::{Blur, Problem, sampler_error};
 use crate::sampling::cover::Accuracy;
 
 /// For a search, and for full accuracy. Along a line the first is exact up to cubic B-splines, and the
 /// second for any kernel's table.
-static RULES: LazyLock<[Rule; 2]> = LazyLock::new(|| [4, 12].map(Rule::new));
+static RULES: Lazy<[Rule; 2]> = Lazy::new(|| [4, 12].map(Rule::new));
 
 /// A Gaussian has no pieces, and is cut every so many sigmas. The smaller rule then errs by about 1e-6.
 const GAUSSIAN_CUTS: f64 = 1.25;

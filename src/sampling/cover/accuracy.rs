@@ -3,10 +3,9 @@
 //! Tolerances are areas, in square sample spacings. A kernel is about 1 at most, so an area that is
 //! misplaced changes a sample by no more than about that area.
 
-use std::sync::LazyLock;
-
 use super::GROUP;
 use crate::algebra::gauss::Rule;
+use crate::control::Lazy;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Accuracy {
@@ -43,5 +42,5 @@ pub fn share(half: f64) -> f64 {
 /// the samples that a search fits. A smaller one costs more boxes in every trial of the search.
 pub const SEARCH_TOLERANCE: f64 = 2e-5;
 
-pub static FULL_RULE: LazyLock<Rule> = LazyLock::new(|| Rule::new(FULL_NODES));
-pub static SEARCH_RULE: LazyLock<Rule> = LazyLock::new(|| Rule::new(SEARCH_NODES));
+pub static FULL_RULE: Lazy<Rule> = Lazy::new(|| Rule::new(FULL_NODES));
+pub static SEARCH_RULE: Lazy<Rule> = Lazy::new(|| Rule::new(SEARCH_NODES));

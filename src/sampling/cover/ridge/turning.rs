@@ -4,12 +4,11 @@
 //! of them g is monotone, so a change of sign brackets its only zero there. Signs and zeros come
 //! from g itself, since the series is too rough for a g that barely crosses zero.
 
-use std::sync::LazyLock;
-
 use super::lens::{REACH, Ridge};
 use crate::algebra::Univariate;
 use crate::algebra::gauss::{Rule, legendre};
 use crate::algebra::roots::float::{bracketed_root, derivative, horner, sign_changes};
+use crate::control::Lazy;
 use crate::number::Ring;
 
 /// The length of the series. It passes `SMOOTH_TAIL` if each term is about a tenth of the last; a
@@ -31,10 +30,10 @@ const ROUNDING_TAIL: f64 = 1e-28;
 /// The ridge's height is a double of up to `REACH`, and g is too high by the square of its rounding.
 const HEIGHT_ROUNDING: f64 = (REACH * f64::EPSILON) * (REACH * f64::EPSILON);
 
-static INTERPOLATION: LazyLock<Rule> = LazyLock::new(|| Rule::new(TERMS));
+static INTERPOLATION: Lazy<Rule> = Lazy::new(|| Rule::new(TERMS));
 
 /// The Legendre polynomials' own coefficients, by Bonnet's recurrence.
-static LEGENDRE: LazyLock<Vec<Univariate<f64>>> = LazyLock::new(|| {
+static LEGENDRE: Lazy<Vec<Univariate<f64>>> = Lazy::new(|| {
     let mut all = vec![Univariate::from_int(1), Univariate::new(vec![0.0, 1.0])];
     for n in 1..TERMS - 1 {
         let raised = all[n].times(&all[1]).scaled(&((2 * n + 1) as f64));
