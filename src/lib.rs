@@ -119,7 +119,7 @@ pub use experiment::{
 };
 pub use geometry::{Ellipse, psnr};
 #[cfg(feature = "io")]
-pub use io::{Gamma, GreyLevels, LoadOptions, Mask, load, save};
+pub use io::{Gamma, GreyLevels, LoadOptions, Mask, Psf, load, save};
 pub use kernel::Kernel;
 #[cfg(not(exact_layers))]
 pub use lang::{

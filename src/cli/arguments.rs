@@ -88,7 +88,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Reconstruct {
-    /// Delimited text, .npy, .npz, MATLAB, Octave, TIFF, PNG, JPEG, BMP or PGM
+    /// Delimited text, .npy, .npz, MATLAB, Octave, FITS, TIFF, PNG, JPEG, BMP or PGM
     #[arg(value_hint = ValueHint::FilePath)]
     file: String,
     /// The degree of the boundary, or `auto` [default: auto]
@@ -136,6 +136,12 @@ pub struct Reconstruct {
     /// A picture that is not zero at the samples to leave out
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     mask: Option<String>,
+    /// A picture of the blur, centred, with one entry for each pixel
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    psf: Option<String>,
+    /// `red`, `green`, `blue`, or a number from 0 [default: the luma]
+    #[arg(long)]
+    channel: Option<String>,
     /// Find every object in the picture, and fit each
     #[arg(long, conflicts_with_all = ["method", "solver", "weight", "start"])]
     each: bool,
@@ -171,6 +177,11 @@ impl Reconstruct {
     /// The script that the flags stand for, so that the two cannot drift apart.
     pub fn to_script(&self) -> String {
         let text = |flag: &Option<String>| flag.as_deref().map(quoted);
+        let number_or_text = |flag: &Option<String>| {
+            flag.clone()
+                .filter(|word| word.parse::<f64>().is_ok())
+                .or(text(flag))
+        };
         let list = |flag: &Option<String>| {
             flag.as_deref().map(|items| {
                 if items == "auto" {
@@ -197,16 +208,9 @@ impl Reconstruct {
             ("index", self.index.map(|truth| truth.to_string())),
             ("decimal", text(&self.decimal)),
             ("page", self.page.map(|page| page.to_string())),
-            (
-                "gamma",
-                self.gamma.as_deref().map(|own| {
-                    if own.parse::<f64>().is_ok() {
-                        own.to_owned()
-                    } else {
-                        quoted(own)
-                    }
-                }),
-            ),
+            ("gamma", number_or_text(&self.gamma)),
+            ("psf", text(&self.psf)),
+            ("channel", number_or_text(&self.channel)),
             ("mask", text(&self.mask)),
         ]);
         let fitting = named(&[

@@ -85,6 +85,7 @@ limits! {
     PRECISE_GRID_SIDE: "grid side for exact or real samples" = 256;
     PICTURE_SIDE: "side of a picture before cropping" = 16_384;
     PICTURE_PIXELS: "pixels of a picture before cropping" = 50_000_000;
+    PSF_SIDE: "side of a psf" = 129;
     WEIGHT_UNKNOWNS: "coefficients of a designed weight" = 1_500;
     TRIALS: "trials of a study" = 1_000_000;
     FILE_BYTES: "bytes of a file" = 500_000_000;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::array::{mat, mat4, npy, npz, octave};
 use super::disk::{extension, read_bytes, write_atomically};
-use super::options::{LoadOptions, Mask};
+use super::options::{LoadOptions, Mask, Psf};
 use super::picture::levels::{self, GreyLevels};
 use super::signatures::{WHAT_IS_READ, unread_format};
 use super::text::{csv, json};
@@ -13,7 +13,8 @@ use super::{encoding, mask, picture};
 use crate::algebra::Grid;
 use crate::control::{Control, Result, bail, ensure, invalid, limits};
 use crate::data::{Data, latex};
-use crate::sampling::{Samples, Values};
+use crate::number::Number;
+use crate::sampling::{PointSpread, Samples, Values};
 
 /// Reads a grid of samples, or a value that [`save`] wrote. The content decides the format.
 ///
@@ -50,8 +51,8 @@ fn decode(bytes: &[u8], options: &LoadOptions, control: &Control) -> Result<Data
         Data::Samples(samples) => samples,
         other => {
             ensure!(
-                options.mask.is_none() && options.gamma.is_none(),
-                "it holds no grid of samples for mask= or gamma="
+                options.mask.is_none() && options.gamma.is_none() && options.psf.is_none(),
+                "it holds no grid of samples for mask=, gamma= or psf="
             );
             return Ok(other);
         }
@@ -113,32 +114,43 @@ fn apply(
     let by_grid = |marks: Grid<bool>| mask::by_grid(&samples, &marks, uncropped, options.crop);
     samples = match &options.mask {
         None => samples,
-        Some(Mask::File(path)) => by_grid(marks_in(path, control)?)?,
+        Some(Mask::File(path)) => by_grid(
+            grid_in(path, "mask", control)?
+                .map(|&entry| entry != 0.0)
+                .flipped(),
+        )?,
         Some(Mask::Matrix(matrix)) => {
             by_grid(matrix.grid().map(|entry| !entry.is_zero()).flipped())?
         }
         Some(Mask::Shape(shape)) => mask::by_shape(&samples, shape, control)?,
     };
+    if let Some(psf) = &options.psf {
+        let entries = match psf {
+            Psf::File(path) => grid_in(path, "psf", control)?,
+            Psf::Matrix(matrix) => matrix.grid().map(Number::to_f64),
+        };
+        samples.psf = Some(PointSpread::from_picture(&entries, control)?.into());
+    }
     match levels {
         Some(levels) => levels::mapped(&samples, levels),
         None => Ok(samples),
     }
 }
 
-/// Where the grid in a file is not zero, with row 0 at the bottom.
-fn marks_in(path: &Path, control: &Control) -> Result<Grid<bool>> {
+/// The values of a file that an option names, as they are and with the top row first.
+fn grid_in(path: &Path, option: &str, control: &Control) -> Result<Grid<f64>> {
     let as_they_are = LoadOptions {
         levels: Some(GreyLevels::Given([0.0, 1.0])),
         ..LoadOptions::default()
     };
     let data = load(path, &as_they_are, &control.quiet())
-        .map_err(|error| invalid!("its mask: {error}"))?;
+        .map_err(|error| invalid!("its {option}: {error}"))?;
     let rows: Vec<_> = data
         .number_rows()
-        .ok_or_else(|| invalid!("its mask holds no grid"))?
+        .ok_or_else(|| invalid!("its {option} holds no grid"))?
         .collect();
     Ok(Grid::from_fn(rows.len(), rows[0].len(), |row, column| {
-        !rows[rows.len() - 1 - row][column].is_zero()
+        rows[row][column].to_f64()
     }))
 }
 
@@ -151,7 +163,7 @@ fn marks_in(path: &Path, control: &Control) -> Result<Grid<bool>> {
 pub fn save(data: &Data, path: impl AsRef<Path>, control: &Control) -> Result<()> {
     let path = path.as_ref();
     let formulas = data.formulas();
-    crate::number::Number::check_compatible(&formulas)?;
+    Number::check_compatible(&formulas)?;
     let bytes = match extension(path).as_str() {
         "npy" | "png" if !formulas.is_empty() => Err(invalid!(
             "this format holds only numbers; save symbols as .json, or substitute first"

@@ -31,6 +31,6 @@ pub(crate) use picture::levels::mapped as with_levels;
 pub use {
     formats::load,
     formats::save,
-    options::{Gamma, LoadOptions, Mask},
+    options::{Gamma, LoadOptions, Mask, Psf},
     picture::levels::GreyLevels,
 };

@@ -30,6 +30,16 @@ pub enum Mask {
     Shape(Shape),
 }
 
+/// A point-spread function, with one entry for each pixel and its centre in the middle.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Psf {
+    /// A picture, or any other grid that can be loaded.
+    File(PathBuf),
+    /// With the top row first.
+    Matrix(Matrix),
+}
+
 /// How [`load`](crate::load) reads a grid. What is given here overrides what the file says.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -58,4 +68,8 @@ pub struct LoadOptions {
     pub gamma: Option<Gamma>,
     /// Samples to leave out, beside those that are NaN.
     pub mask: Option<Mask>,
+    /// A blur that follows the kernel's. It is scaled to sum to 1.
+    pub psf: Option<Psf>,
+    /// One channel of a picture, in place of its luma. They count from 0, which is red.
+    pub channel: Option<usize>,
 }

@@ -1,8 +1,12 @@
 //! How samples were taken, as the keys and values that CSV, JSON and PNG files all carry.
 
+use crate::algebra::matrix::grid_of_rows;
 use crate::algebra::polynomial::text::{Decimals, parse_number};
 use crate::control::{Control, Result, invalid};
-use crate::sampling::{Levels, Samples};
+use crate::sampling::{Levels, PointSpread, Samples};
+
+/// No delimiter of a CSV file, so that a spreadsheet leaves the line whole.
+const PSF_ROW_END: &str = " / ";
 
 /// What is known of how samples were taken, as keys and values.
 pub fn settings(samples: &Samples) -> Vec<(&'static str, String)> {
@@ -35,6 +39,14 @@ pub fn settings(samples: &Samples) -> Vec<(&'static str, String)> {
             .filter(|origin| *origin != [0, 0])
             .map(|[left, top]| ("crop_origin", format!("{left} {top}"))),
     );
+    settings.extend(samples.psf.as_ref().map(|psf| {
+        let row =
+            |row: &[f64]| Vec::from_iter(row.iter().map(|share| format!("{share:?}"))).join(" ");
+        (
+            "psf",
+            Vec::from_iter(psf.rows().map(row)).join(PSF_ROW_END) + PSF_ROW_END.trim_end(),
+        )
+    }));
     settings
 }
 
@@ -66,6 +78,18 @@ pub fn with_setting(
                     .map_err(|_| invalid!("`{text}` is not a pixel position"))
             };
             samples.crop_origin = [offset(left)?, offset(top)?];
+        }
+        // Other programs may have a note of this name.
+        ("psf", [.., "/"]) => {
+            let entry = |word: &&str| {
+                word.parse()
+                    .map_err(|_| invalid!("`{word}` in its psf is not a number"))
+            };
+            let rows = words[..words.len() - 1]
+                .split(|&word| word == "/")
+                .map(|row| row.iter().map(entry).collect());
+            let entries = grid_of_rows(&rows.collect::<Result<Vec<Vec<f64>>>>()?)?;
+            samples.psf = Some(PointSpread::from_picture(&entries, control)?.into());
         }
         _ => {}
     }

@@ -9,7 +9,7 @@ pub const FIRST_VERSION: u64 = 1;
 /// It adds paths, derivatives of kernels, and samples that are left out.
 const SECOND_VERSION: u64 = 2;
 
-/// It adds symbols.
+/// It adds symbols, and samples that have a psf.
 const LATEST_VERSION: u64 = 3;
 
 pub fn version_for(data: &Data) -> u64 {
@@ -27,6 +27,7 @@ fn without_symbols(data: &Data) -> u64 {
     match data {
         Data::Shape(shape) if shape.has_path() => SECOND_VERSION,
         Data::Kernel(kernel) if kernel.is_derivative() => SECOND_VERSION,
+        Data::Samples(samples) if samples.psf.is_some() => LATEST_VERSION,
         Data::Samples(samples) if samples.gap_count() > 0 => SECOND_VERSION,
         Data::List(items) => highest(&mut items.iter()),
         Data::Record(fields) => highest(&mut fields.iter().map(|field| &field.1)),

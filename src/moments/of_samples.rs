@@ -55,7 +55,7 @@ fn compute(
     as_balls: bool,
     control: &Control,
 ) -> Result<Moments> {
-    samples.check_whole("a moment")?;
+    samples.check_plain("a moment")?;
     if samples.levels().is_some_and(|levels| levels.are_estimates) {
         control.warn(
             "the grey levels of this picture are only guessed, so its moments may be far off; \

@@ -98,7 +98,7 @@ pub fn hopeless(
         let residual = Residual::of(&Grid::new(rows, columns, left.collect()));
         residual.peak < NEGLIGIBLE_RESIDUAL || residual.is_noise(SURE_DEVIATIONS)
     };
-    let plane = Implicit::new(vec![-1.0].into()).draw(given, camera.blur, Accuracy::Full);
+    let plane = Implicit::new(vec![-1.0].into()).render(given, camera.blur, Accuracy::Full);
     let is_blank = is_noise_round(&|_| mean) || is_noise_round(&|at| plane.coverage[at]);
     is_blank.then(|| Status::Blank("the samples show no edge above their noise".into()))
 }

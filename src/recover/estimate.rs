@@ -43,7 +43,8 @@ impl<'a> Observation<'a> {
         if let Some(gaps) = samples.gaps() {
             *problem = problem.without(|at| gaps[at]);
         }
-        if fits_levels || matches!(problem.blur, Blur::Unknown) || samples.gaps().is_some() {
+        let is_measured = samples.gaps().is_some() || samples.psf.is_some();
+        if fits_levels || matches!(problem.blur, Blur::Unknown) || is_measured {
             seen.picture = Some(problem.clone());
             for (at, _) in specks(&problem.filled().values) {
                 problem.values.to_mut()[at] = f64::NAN;

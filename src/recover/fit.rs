@@ -51,7 +51,7 @@ pub struct Fit<F> {
 impl<F: Family> Fit<F> {
     pub fn new(problem: &Problem, shape: F, camera: Camera) -> Self {
         let (accuracy, start) = (Accuracy::Search, shape.clone());
-        let drawing = shape.draw(problem, camera.blur, accuracy).into();
+        let drawing = shape.render(problem, camera.blur, accuracy).into();
         Self {
             shape,
             camera,
@@ -68,7 +68,7 @@ impl<F: Family> Fit<F> {
     /// With another shape and camera, and the same history.
     pub fn changed(&self, problem: &Problem, shape: F, camera: Camera) -> Self {
         let mut next = self.clone();
-        next.drawing = shape.draw(problem, camera.blur, self.accuracy).into();
+        next.drawing = shape.render(problem, camera.blur, self.accuracy).into();
         (next.shape, next.camera) = (shape, camera);
         next.accurate(problem)
     }
@@ -80,7 +80,7 @@ impl<F: Family> Fit<F> {
             return self;
         }
         self.accuracy = Accuracy::Full;
-        self.drawing = Rc::new(self.shape.draw(problem, self.camera.blur, self.accuracy));
+        self.drawing = Rc::new(self.shape.render(problem, self.camera.blur, self.accuracy));
         self.against(problem)
     }
 

@@ -11,7 +11,7 @@ use nalgebra::{DMatrix, DVector};
 use super::basis::with_rows_scaled;
 use super::camera::Camera;
 use super::camera::lighting::lighting_monomials;
-use super::family::{Drawing, lengths_of};
+use super::family::{Drawing, EdgeNode, lengths_of};
 use super::problem::{Problem, sampler_error};
 use crate::algebra::Grid;
 use crate::sampling::cover::Accuracy;
@@ -34,28 +34,21 @@ impl Linearization {
     ) -> Self {
         let (of_shape, of_blur) = (speeds.ncols(), usize::from(camera.blur.is_some()));
         let unknowns = of_shape + camera.parameter_count() + additions.len();
-        let points = Vec::from_iter(nodes.iter().map(|node| problem.in_samples(node.point)));
-
-        // By the heat equation, the derivative in the blur's logarithm is the integral for the speed
-        // normal . (sample - point). That is made of three speeds which are the same for all samples.
-        let mut speeds = speeds.resize_horizontally(of_shape + 3 * of_blur, 0.0);
-        for (row, [x, y]) in points.iter().enumerate().filter(|_| of_blur > 0) {
-            let [across, up] = nodes[row].normal;
-            let parts = (of_shape..).zip([across, up, across * x + up * y]);
-            parts.for_each(|(column, speed)| speeds[(row, column)] = speed);
-        }
-        let (mass, _) = problem.mass_and_mean();
-        let weights = with_rows_scaled(speeds, &(lengths_of(nodes) / (mass * mass)));
-
         let residual = camera.residual(problem, coverage);
         let (misfits, lighting) = (residual.entries(), &camera.lighting);
-        let mut jacobian = Jacobian::new(problem.counts(), weights.ncols().max(unknowns + 1));
+        let mut jacobian =
+            Jacobian::new(problem.counts(), (of_shape + 3 * of_blur).max(unknowns + 1));
         if camera.fits_levels() {
             jacobian.include((0..misfits.len()).filter(|&at| !misfits[at].is_nan()));
         }
-        // A derivative needs half the digits that the samples do.
-        let cutoff = sampler_error(Accuracy::Search).sqrt();
-        jacobian.integrate(&problem.table(camera.blur, cutoff), &points, &weights);
+        match problem.before_psf() {
+            None => integrate_speeds(&mut jacobian, problem, camera.blur, nodes, speeds),
+            Some((psf, wide)) => {
+                let mut sharper = Jacobian::new(wide.counts(), of_shape + 3 * of_blur);
+                integrate_speeds(&mut sharper, &wide, camera.blur, nodes, speeds);
+                jacobian.convolve(&sharper, of_shape + of_blur, &psf);
+            }
+        }
 
         let (xs, ys) = (problem.positions(0), problem.positions(1));
         let lights = Vec::from_iter(ys.iter().map(|&y| lighting.along(y)));
@@ -64,9 +57,6 @@ impl Linearization {
             if misfits[at].is_nan() {
                 entries.fill(0.0);
                 continue;
-            }
-            if let [across, up, offset, ..] = entries[of_shape..][..3 * of_blur] {
-                entries[of_shape] = across * column as f64 + up * row as f64 - offset;
             }
             let (covered, mut next) = (coverage[at], of_shape + of_blur);
             let [background, contrast] = lights[row](xs[column]);
@@ -97,5 +87,38 @@ impl Linearization {
     pub fn normal_equations(&self) -> (DMatrix<f64>, DVector<f64>) {
         let (size, rows) = (self.unknowns(), self.normal.rows(0, self.unknowns()));
         (rows.columns(0, size).into(), rows.column(size).into())
+    }
+}
+
+/// Fills the columns of the speeds, and the next with the derivative in the logarithm of any fitted blur. That
+/// takes two more as scratch.
+fn integrate_speeds(
+    jacobian: &mut Jacobian,
+    problem: &Problem,
+    blur: Option<f64>,
+    nodes: &[EdgeNode],
+    speeds: DMatrix<f64>,
+) {
+    let (of_shape, of_blur) = (speeds.ncols(), usize::from(blur.is_some()));
+    let points = Vec::from_iter(nodes.iter().map(|node| problem.in_samples(node.point)));
+
+    // By the heat equation, the derivative in the blur's logarithm is the integral for the speed
+    // normal . (sample - point). That is made of three speeds which are the same for all samples.
+    let mut speeds = speeds.resize_horizontally(of_shape + 3 * of_blur, 0.0);
+    for (row, [x, y]) in points.iter().enumerate().filter(|_| of_blur > 0) {
+        let [across, up] = nodes[row].normal;
+        let parts = (of_shape..).zip([across, up, across * x + up * y]);
+        parts.for_each(|(column, speed)| speeds[(row, column)] = speed);
+    }
+    let (mass, _) = problem.mass_and_mean();
+    let weights = with_rows_scaled(speeds, &(lengths_of(nodes) / (mass * mass)));
+
+    // A derivative needs half the digits that the samples do.
+    let cutoff = sampler_error(Accuracy::Search).sqrt();
+    jacobian.integrate(&problem.table(blur, cutoff), &points, &weights);
+    for ([column, row], entries) in jacobian.rows_mut().take_while(|_| of_blur > 0) {
+        if let [across, up, offset, ..] = entries[of_shape..] {
+            entries[of_shape] = across * column as f64 + up * row as f64 - offset;
+        }
     }
 }

@@ -91,7 +91,7 @@ pub fn reconstruct(
     let seen = match recovery.method {
         Method::Best => Observation::of(samples)?,
         method => {
-            samples.check_whole(&format!("the method \"{method}\""))?;
+            samples.check_plain(&format!("the method \"{method}\""))?;
             // The paper's stages need a kernel that is known and piecewise polynomial.
             samples.kernel().table()?;
             Observation::as_given(samples)?

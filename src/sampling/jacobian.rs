@@ -6,6 +6,7 @@
 
 use nalgebra::{DMatrix, DMatrixView};
 
+use super::PointSpread;
 use super::cover::GROUP;
 use super::forward::WIDTH;
 use crate::kernel::table::KernelTable;
@@ -144,6 +145,12 @@ impl Jacobian {
             }
             places.push(place);
         }
+        self.clear_entries();
+        places
+    }
+
+    #[inline(always)]
+    fn clear_entries(&mut self) {
         let size = self.samples.len() * self.stride();
         self.entries = vec![0.0; size + WIDTH];
         self.start = self
@@ -152,7 +159,45 @@ impl Jacobian {
             .align_offset(size_of::<Lanes>())
             .min(WIDTH);
         self.entries.truncate(self.start + size);
-        places
+    }
+
+    /// Starts the entries afresh, and fills so many columns with those of `wide` convolved with a psf. The grid of
+    /// `wide` has a margin of the psf's reach.
+    pub fn convolve(&mut self, wide: &Self, columns: usize, psf: &PointSpread) {
+        let (counts, reach, shares) = (self.counts, psf.reach(), Vec::from_iter(psf.shares()));
+        let targets = |sample: usize| {
+            let from = [sample % wide.counts[0], sample / wide.counts[0]];
+            shares.iter().filter_map(move |&(offset, share)| {
+                let [column, row] = [0, 1].map(|axis| {
+                    from[axis].wrapping_add_signed(offset[axis] - reach[axis] as isize)
+                });
+                (column < counts[0] && row < counts[1]).then(|| (row * counts[0] + column, share))
+            })
+        };
+        if self.samples.len() < self.row_of.len() {
+            self.include(
+                wide.samples
+                    .iter()
+                    .flat_map(|&sample| targets(sample))
+                    .map(|(target, _)| target),
+            );
+        }
+        self.clear_entries();
+
+        let stride = self.stride();
+        for (&sample, source) in wide
+            .samples
+            .iter()
+            .zip(wide.entries[wide.start..].chunks_exact(wide.stride()))
+        {
+            for (target, share) in targets(sample) {
+                let row = &mut self.entries[self.start + self.row_of[target] as usize * stride..]
+                    [..columns];
+                row.iter_mut()
+                    .zip(source)
+                    .for_each(|(sum, entry)| *sum += share * entry);
+            }
+        }
     }
 
     /// The samples of the taps along x that are on the grid, for one tap along y.

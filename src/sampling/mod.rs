@@ -8,6 +8,7 @@ pub mod jacobian;
 pub mod levels;
 mod noise;
 mod precise;
+mod psf;
 pub mod retouch;
 mod samples;
 mod tally;
@@ -16,6 +17,7 @@ use rug::Rational;
 
 pub(crate) use noise::noise_in_stream;
 pub use noise::{noise, snr};
+pub(crate) use psf::PointSpread;
 pub(crate) use samples::Values;
 pub use samples::{Levels, Samples};
 

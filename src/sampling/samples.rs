@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::positive_rational;
+use super::{PointSpread, positive_rational};
 use crate::algebra::Grid;
 use crate::control::{Result, bail, ensure, invalid, limits};
 use crate::kernel::Kernel;
@@ -53,6 +53,8 @@ pub struct Samples {
     /// The samples that are left out. Their values are kept at 0, and show as NaN.
     gaps: Option<Arc<Grid<bool>>>,
     kernel: Kernel,
+    /// A further blur, after the kernel.
+    pub(crate) psf: Option<Arc<PointSpread>>,
     step: Number,
     half_width: Option<Number>,
     pub(crate) levels: Option<Levels>,
@@ -66,6 +68,8 @@ pub struct Samples {
 #[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct History {
     pub is_gamma_given: bool,
+    /// Of a colour picture that was read as luma: a channel (0 is red) whose edges are far stronger.
+    pub clearer_channel: Option<usize>,
 }
 
 impl PartialEq for History {
@@ -93,6 +97,7 @@ impl Samples {
             values: Arc::new(values),
             gaps: None,
             kernel,
+            psf: None,
             step: 1.into(),
             half_width: None,
             levels: None,
@@ -221,6 +226,15 @@ impl Samples {
             self.gap_count()
         );
         Ok(())
+    }
+
+    /// For work that takes each sample for an integral under the kernel alone.
+    pub(crate) fn check_plain(&self, work: &str) -> Result<()> {
+        ensure!(
+            self.psf.is_none(),
+            "{work} cannot allow for a psf; only the default method of reconstruct can"
+        );
+        self.check_whole(work)
     }
 
     /// From doubles with the top row first, of any size: a picture may still be cropped. A NaN is a gap.

@@ -10,7 +10,7 @@ use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
 use super::options::{Gamma, LoadOptions};
 use super::settings::{settings, with_setting};
-use super::version::{FIRST_VERSION, check_version};
+use super::version::{check_version, version_for};
 use crate::algebra::Grid;
 use crate::control::{Control, Result, ensure, invalid};
 use crate::data::Data;
@@ -192,7 +192,7 @@ pub fn write(data: &Data) -> Result<Vec<u8>> {
         (((value - black) / (white - black) * 65535.0).round() as u16).to_be_bytes()
     });
     let mut notes = vec![
-        ("format", FIRST_VERSION.to_string()),
+        ("format", version_for(data).to_string()),
         ("black", format!("{black:?}")),
         ("white", format!("{white:?}")),
     ];

@@ -61,8 +61,8 @@ fn subjects(call: &Call) -> Outcome<Vec<Subject>> {
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
-        signature: "load(path, kernel=, half_width=, step=, crop=, levels=, variable=, header=, index=, decimal=, page=, gamma=, mask=)",
-        summary: "Reads samples from delimited text, .npy, .npz, MATLAB, Octave, TIFF, PNG, JPEG, BMP or PGM, or any value that `save` wrote. The kernel is gaussian(\"auto\") unless given or saved. `crop` is [left, top, width, height]. `levels` is [outside, inside] or \"auto\", the default for pictures. `variable` picks one of several arrays, and `page` one of a stack. `header`, `index` and `decimal` settle ambiguous text. `gamma` undoes \"srgb\" or a power. `mask` is a file, matrix or shape: samples where it is not zero, or inside it, become `nan` and are left out of a fit.",
+        signature: "load(path, kernel=, half_width=, step=, crop=, levels=, variable=, header=, index=, decimal=, page=, gamma=, mask=, psf=, channel=)",
+        summary: "Reads samples from delimited text, .npy, .npz, MATLAB, Octave, FITS, TIFF, PNG, JPEG, BMP or PGM, or any value that `save` wrote. The kernel is gaussian(\"auto\") unless given or saved. `crop` is [left, top, width, height]. `levels` is [outside, inside] or \"auto\", the default for pictures. `variable` picks one of several arrays, and `page` one of a stack. `header`, `index` and `decimal` settle ambiguous text. `gamma` undoes \"srgb\" or a power. `mask` is a file, matrix or shape: samples where it is not zero, or inside it, become `nan` and are left out of a fit. `psf` is a file or matrix with a measured blur, which a fit applies after the kernel. `channel` is \"red\", \"green\", \"blue\" or a number from 0, in place of the luma.",
         example: "d = sample(disk(3), bspline(2), half_width=4)\nsave(d, \"disk.csv\")\nload(\"disk.csv\") == d",
         run: storage::load,
     },

@@ -6,7 +6,7 @@ use crate::control::{bail, invalid};
 use crate::lang::Value;
 use crate::lang::fault::Outcome;
 use crate::number::Number;
-use crate::sampling::{Precision, Samples, Sampling, noise, sample, snr};
+use crate::sampling::{PointSpread, Precision, Samples, Sampling, noise, sample, snr};
 use crate::shape::Shape;
 
 /// The call's `half_width`, or else the widest plane that the shapes have from `clip`.
@@ -69,19 +69,25 @@ pub const BUILTINS: &[Builtin] = &[
         },
     },
     Builtin {
-        signature: "samples(rows, kernel=, half_width=, step=1)",
-        summary: "Samples from a matrix or a list of rows, the top one first. The fields `kernel`, `step`, `half_width` and `values` give these back. A `nan` is left out of a fit.",
+        signature: "samples(rows, kernel=, half_width=, step=1, psf=)",
+        summary: "Samples from a matrix or a list of rows, the top one first. The fields `kernel`, `step`, `half_width` and `values` give these back. A `nan` is left out of a fit. `psf` is a matrix, as in `load`.",
         example: "samples([[0, 1, 0], [2, 3, 4], [0, 5, 0]], kernel=bspline(1))[0, 1]",
         run: |call| {
             let values = match call.get("rows")? {
                 Value::Samples(given) => given.0.undescribed(),
                 _ => Samples::from_matrix(call.get::<Matrix>("rows")?.grid())?,
             };
-            let samples = values.described(
+            let mut samples = values.described(
                 call.optional("kernel")?,
                 call.optional("step")?,
                 call.optional("half_width")?,
             )?;
+            if let Some(psf) = call.optional::<Matrix>("psf")? {
+                samples.psf = Some(
+                    PointSpread::from_picture(&psf.grid().map(Number::to_f64), call.control())?
+                        .into(),
+                );
+            }
             Ok((samples, None).into())
         },
     },

@@ -8,7 +8,7 @@ use super::arguments::{FromValue, choice};
 use crate::control::{Control, Result};
 use crate::data::Data;
 #[cfg(feature = "io")]
-use crate::io::{Gamma, GreyLevels, LoadOptions, Mask};
+use crate::io::{Gamma, GreyLevels, LoadOptions, Mask, Psf};
 use crate::lang::fault::Outcome;
 use crate::lang::value::Value;
 use crate::plot::Figure;
@@ -48,6 +48,28 @@ impl FromValue for Mask {
 }
 
 #[cfg(feature = "io")]
+impl FromValue for Psf {
+    fn from_value(value: &Value) -> Result<Self> {
+        match value {
+            Value::Text(_) => FromValue::from_value(value).map(Self::File),
+            _ => FromValue::from_value(value).map(Self::Matrix),
+        }
+    }
+}
+
+/// A colour's name, or a number from 0.
+#[cfg(feature = "io")]
+fn channel(call: &Call) -> Outcome<Option<usize>> {
+    match call.optional("channel")? {
+        Some(name @ Value::Text(_)) => Ok(Some(choice(
+            &name,
+            [("red", 0), ("green", 1), ("blue", 2)],
+        )?)),
+        _ => call.optional("channel"),
+    }
+}
+
+#[cfg(feature = "io")]
 pub fn load(call: &mut Call) -> Outcome<Value> {
     let options = LoadOptions {
         kernel: call.optional("kernel")?,
@@ -65,6 +87,8 @@ pub fn load(call: &mut Call) -> Outcome<Value> {
         page: call.optional("page")?,
         gamma: call.optional("gamma")?,
         mask: call.optional("mask")?,
+        psf: call.optional("psf")?,
+        channel: channel(call)?,
     };
     let path: std::path::PathBuf = call.get("path")?;
     Ok(crate::io::load(path, &options, call.control())?.try_into()?)

@@ -82,7 +82,18 @@ pub fn source(data: &Data) -> String {
         ),
         Data::Kernel(kernel) => kernel.to_string(),
         Data::Shape(shape) => shape.to_string(),
-        Data::Samples(samples) => format!("samples([{}], {})", rows(), settings(samples)),
+        Data::Samples(samples) => {
+            let psf = samples
+                .psf
+                .as_ref()
+                .map(|psf| format!(", psf=matrix(float({:?}))", Vec::from_iter(psf.rows())));
+            format!(
+                "samples([{}], {}{})",
+                rows(),
+                settings(samples),
+                psf.unwrap_or_default()
+            )
+        }
     }
 }
 

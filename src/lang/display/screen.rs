@@ -188,7 +188,12 @@ fn grid(
 
 /// On a screen, the corners of a large grid would say little, so it is drawn.
 fn samples(samples: &Samples, width: Option<usize>) -> String {
-    let ([rows, columns], settings) = (samples.size(), format!(", {}", settings(samples)));
+    let psf = if samples.psf.is_some() {
+        ", with a psf"
+    } else {
+        ""
+    };
+    let ([rows, columns], settings) = (samples.size(), format!(", {}{psf}", settings(samples)));
     let picture = |width: usize| {
         Some(
             plot(

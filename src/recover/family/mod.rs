@@ -26,8 +26,20 @@ pub trait Family: Clone {
     /// The length of a step.
     fn parameter_count(&self) -> usize;
 
-    /// `blur` is a fitted sigma, in place of the problem's first guess.
+    /// Under the kernel alone. `blur` is a fitted sigma, in place of the problem's first guess.
     fn draw(&self, problem: &Problem, blur: Option<f64>, accuracy: Accuracy) -> Drawing;
+
+    /// The same as the samples see it, which is after any psf.
+    fn render(&self, problem: &Problem, blur: Option<f64>, accuracy: Accuracy) -> Drawing {
+        let Some((psf, wide)) = problem.before_psf() else {
+            return self.draw(problem, blur, accuracy);
+        };
+        let Drawing { coverage, nodes } = self.draw(&wide, blur, accuracy);
+        Drawing {
+            coverage: psf.convolved(&coverage),
+            nodes,
+        }
+    }
 
     /// How fast each parameter (a column) moves each node (a row) outward, in sample spacings.
     fn speeds(&self, problem: &Problem, nodes: &[EdgeNode]) -> DMatrix<f64>;

@@ -228,7 +228,7 @@ pub(super) fn polygon_of(
 
 /// The method of complex moments. It can tell the count only from clean samples; otherwise the search chooses it.
 fn by_moments(samples: &Samples, count: Option<usize>, control: &Control) -> Result<ModelFit> {
-    samples.check_whole("the method \"moments\"")?;
+    samples.check_plain("the method \"moments\"")?;
     samples.kernel().table()?;
     let (seen, model) = (Observation::as_given(samples)?, ShapeModel::Polygon(count));
     let most = count.unwrap_or(limits::MOMENT_VERTICES.max);

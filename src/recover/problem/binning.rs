@@ -25,6 +25,7 @@ impl<'a> Problem<'a> {
                 Blur::Unknown => Blur::Unknown,
                 Blur::Table(_) | Blur::Gaussian(_) => Blur::Gaussian(spread),
             },
+            psf: self.psf,
             bin: self.bin * size,
             origin: self.origin.map(|origin| (origin - first_centre) / size),
             scale: self.scale / size,

@@ -17,10 +17,10 @@ use crate::control::{Result, ensure};
 use crate::kernel::KernelForm;
 use crate::kernel::table::KernelTable;
 use crate::number::Number;
-use crate::sampling::Samples;
 use crate::sampling::cover::Accuracy;
 use crate::sampling::forward::{Axis, Model};
 use crate::sampling::retouch::filled_in;
+use crate::sampling::{PointSpread, Samples};
 pub use binning::block_variance;
 
 /// Starts are made from this many samples a side at most; a larger grid is binned or thinned. The paper's
@@ -67,6 +67,8 @@ pub struct Problem<'a> {
     /// Deep inside the shape a sample is 1, if the levels are known. One that is left out is NaN.
     pub values: Cow<'a, Grid<f64>>,
     pub blur: Blur<'a>,
+    /// On the grid of the given samples, whatever the bins.
+    psf: Option<&'a PointSpread>,
     /// The polynomial's coordinate along an axis is (sample index - origin) / scale.
     pub origin: [f64; 2],
     pub scale: f64,
@@ -108,6 +110,7 @@ impl<'a> Problem<'a> {
         Ok(Self {
             values,
             blur,
+            psf: samples.psf.as_deref(),
             bin: 1.0,
             origin,
             scale: half.min(origin[0].max(origin[1]) + 0.5),
@@ -131,6 +134,16 @@ impl<'a> Problem<'a> {
         part
     }
 
+    /// The blur that follows the kernel, and a blank grid with the margin from which that brings light in.
+    pub fn before_psf(&self) -> Option<(PointSpread, Self)> {
+        let psf = self.psf?.binned(self.bin);
+        let ([columns, rows], [left, low]) = (self.counts(), psf.reach());
+        let mut wide = self.with_values(Grid::filled(rows + 2 * low, columns + 2 * left, 0.0));
+        wide.origin = [self.origin[0] + left as f64, self.origin[1] + low as f64];
+        wide.psf = None;
+        Some((psf, wide))
+    }
+
     /// The columns and rows that see a rectangle through a blur, or else the nearest ones.
     pub fn seeing(&self, extent: [[f64; 2]; 2], blur: f64) -> [Range<usize>; 2] {
         let reach = match self.blur {
@@ -140,6 +153,10 @@ impl<'a> Problem<'a> {
             Blur::Gaussian(_) | Blur::Unknown => EDGE_SPREADS * blur,
         };
         [0, 1].map(|axis| {
+            let reach = reach
+                + self
+                    .psf
+                    .map_or(0.0, |psf| psf.reach()[axis] as f64 / self.bin);
             let index = |at: f64| at * self.scale + self.origin[axis] - self.mass_and_mean().1;
             let ([low, high], last) = (extent[axis].map(index), self.counts()[axis] - 1);
             let [first, last] =

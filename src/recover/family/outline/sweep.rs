@@ -217,7 +217,7 @@ impl<'a> Sweeper<'a> {
         let places = problem.seeing(fence, problem.edge_spread());
         let corner = places.each_ref().map(|range| range.start);
         let local = problem.part(places);
-        let own = section.draw(&local, None, Accuracy::Search).coverage;
+        let own = section.render(&local, None, Accuracy::Search).coverage;
         let values = own.zip_map(&local.values, |own, left| own + left);
         (section, local.with_values(values), corner)
     }
