@@ -102,7 +102,7 @@ def implicit(draw):
 
 
 def determinant(draw):
-    entry = draw.choice([fraction, lambda own: polynomial(own, 2, "xy")])
+    entry = draw.choice([fraction, lambda draw: polynomial(draw, 2, "xy")])
     ours, theirs = square(draw, draw.randint(1, 5), entry)
     return f"det({ours})", f"matdet({theirs})", "equal"
 

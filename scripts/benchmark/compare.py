@@ -122,7 +122,7 @@ def dots() -> None:
     for side in [15, 25, 39]:
         with tempfile.TemporaryDirectory() as folder:
             ours, theirs = race_on_dots(str(Path(folder) / "dots.png"), side)
-        gaps = [math.dist(own, other) for own, other in zip(ours[1], theirs[1], strict=True)]
+        gaps = [math.dist(centre, other) for centre, other in zip(ours[1], theirs[1], strict=True)]
         agree(max(gaps) < 0.15, "the centres of dots")
         report(f"One dot of {side} x {side}, in `reconstruct_each`", ours, "scikit-image", theirs)
 
@@ -137,8 +137,8 @@ def race_on_dots(picture: str, side: int) -> tuple[Timed, Timed]:
         return seconds / len(centres[0]), sorted(zip(*centres, strict=True), key=lambda at: (at[1] // side, at[0]))
 
     # The peer draws the picture.
-    peer, own = race(theirs, ours, 3)
-    return own, peer
+    peer, algs_timing = race(theirs, ours, 3)
+    return algs_timing, peer
 
 
 def cost_ratio(name: str, hard: tuple[str, str], easy: tuple[str, str], check: str, rounds: int = 3) -> None:

@@ -90,8 +90,8 @@ fn prepared(polynomial: &Polynomial) -> Result<Polynomial> {
 fn common_factor(all: &[&Polynomial], control: &Control) -> Result<Polynomial> {
     let mut curves = all
         .iter()
-        .filter(|own| !own.is_zero())
-        .map(|own| SurdBivariate::from_polynomial(own));
+        .filter(|polynomial| !polynomial.is_zero())
+        .map(|polynomial| SurdBivariate::from_polynomial(polynomial));
     let first = curves
         .next()
         .unwrap_or_else(|| SurdBivariate::from_polynomial(&Polynomial::from_int(1)));
@@ -117,7 +117,7 @@ fn eliminated([first, second]: [&SurdBivariate; 2], control: &Control) -> Result
 
 /// For two polynomials with no common factor.
 fn zeros_of(pair: [&Polynomial; 2], control: &Control) -> Result<Vec<Zero>> {
-    if pair.iter().any(|own| own.degree() == 0) {
+    if pair.iter().any(|polynomial| polynomial.degree() == 0) {
         return Ok(Vec::new());
     }
     let curves = pair.map(SurdBivariate::from_polynomial);
@@ -126,7 +126,7 @@ fn zeros_of(pair: [&Polynomial; 2], control: &Control) -> Result<Vec<Zero>> {
         eliminated(curves.each_ref(), control)?,
         eliminated(turned.each_ref(), control)?,
     ];
-    if coordinates.iter().any(|own| own.degree() == 0) {
+    if coordinates.iter().any(|eliminant| eliminant.degree() == 0) {
         return Ok(Vec::new());
     }
     let real = [
@@ -143,8 +143,9 @@ fn zeros_of(pair: [&Polynomial; 2], control: &Control) -> Result<Vec<Zero>> {
         let image =
             Polynomial::from(Variable::X).minus(&Polynomial::from(Variable::Y).times_int(slope));
         let [first, second] =
-            pair.map(|own| own.substitute(&[(Variable::X, image.clone())], control));
-        let sheared = [first?, second?].map(|own| SurdBivariate::from_polynomial(&own));
+            pair.map(|polynomial| polynomial.substitute(&[(Variable::X, image.clone())], control));
+        let sheared =
+            [first?, second?].map(|polynomial| SurdBivariate::from_polynomial(&polynomial));
         // With a constant leading coefficient, the resultant has no root that is not a zero's.
         if (0..2).all(|at| sheared[at].degree() == pair[at].degree()) {
             let sums = eliminated(sheared.each_ref(), control)?;

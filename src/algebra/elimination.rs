@@ -13,12 +13,12 @@ use crate::number::{Kind, Number, Ring};
 fn sylvester<T: Ring>(first: &Univariate<T>, second: &Univariate<T>) -> Grid<T> {
     let size = first.degree() + second.degree();
     Grid::from_fn(size, size, |row, column| {
-        let (own, shift) = match row.checked_sub(second.degree()) {
+        let (polynomial, shift) = match row.checked_sub(second.degree()) {
             None => (first, row),
             Some(shift) => (second, shift),
         };
-        let power = (own.degree() + shift).checked_sub(column);
-        power.map_or(T::from_int(0), |power| own.coefficient(power))
+        let power = (polynomial.degree() + shift).checked_sub(column);
+        power.map_or(T::from_int(0), |power| polynomial.coefficient(power))
     })
 }
 
@@ -62,8 +62,8 @@ fn check_degree_is_known(dense: &Univariate<Polynomial>) -> Result<()> {
 
 /// The lesser of Bézout's bound and that of the rows of Sylvester's matrix.
 fn degree_bound(pair: &[Polynomial; 2], [first, second]: [&Univariate<Polynomial>; 2]) -> usize {
-    let highest = |own: &Univariate<Polynomial>| {
-        let degrees = own.coefficients().iter().map(Polynomial::degree);
+    let highest = |polynomial: &Univariate<Polynomial>| {
+        let degrees = polynomial.coefficients().iter().map(Polynomial::degree);
         degrees.max().unwrap_or(0)
     };
     let by_rows = highest(first) * second.degree() + highest(second) * first.degree();
@@ -78,12 +78,16 @@ fn by_subresultants(
     sylvester: &Grid<Polynomial>,
     control: &Control,
 ) -> Result<Option<Polynomial>> {
-    let renaming = Renaming::of(&pair.each_ref()).and_then(|own| own.with_second(variable));
-    let is_exact = pair.iter().all(|own| own.kind() == Kind::Exact);
+    let renaming =
+        Renaming::of(&pair.each_ref()).and_then(|renaming| renaming.with_second(variable));
+    let is_exact = pair
+        .iter()
+        .all(|polynomial| polynomial.kind() == Kind::Exact);
     let Some(renaming) = renaming.filter(|_| is_exact) else {
         return Ok(None);
     };
-    let [first, second] = [&pair[0], &pair[1]].map(|own| renaming.apply(own, control));
+    let [first, second] =
+        [&pair[0], &pair[1]].map(|polynomial| renaming.apply(polynomial, control));
     let multiple = match first?.resultant_in_y(&second?, control) {
         Err(Error::Limit { .. }) => return Ok(None),
         outcome => outcome?.to_numbers(),
@@ -97,7 +101,7 @@ fn by_subresultants(
         let only = entry.variables().first().copied().unwrap_or(variable);
         entry
             .to_univariate(only)
-            .map_or(0.into(), |own| own.at(&point))
+            .map_or(0.into(), |univariate| univariate.at(&point))
     };
     let value = determinant::of_numbers(&sylvester.map(value_of), control)?;
     let Some(scale) = value.divide_in_kind(&multiple.at(&point)) else {
@@ -152,7 +156,9 @@ pub fn implicit([x, y, w]: [&Polynomial; 3], control: &Control) -> Result<Polyno
     for degree in 1..=highest {
         let previous = products[products.len() - degree..].to_vec();
         control.check()?;
-        products.iter_mut().for_each(|own| *own = own.times(w));
+        products
+            .iter_mut()
+            .for_each(|product| *product = product.times(w));
         products.extend(previous.iter().map(|product| product.times(x)));
         products.push(previous[degree - 1].times(y));
 
@@ -180,6 +186,8 @@ pub fn implicit([x, y, w]: [&Polynomial; 3], control: &Control) -> Result<Polyno
 
 /// The most that the degree of [`implicit`] can be.
 pub fn implicit_degree(coordinates: [&Polynomial; 3]) -> usize {
-    let degree = |own: &Polynomial| own.degree() * if own.is_trigonometric() { 2 } else { 1 };
+    let degree = |coordinate: &Polynomial| {
+        coordinate.degree() * if coordinate.is_trigonometric() { 2 } else { 1 }
+    };
     coordinates.map(degree).into_iter().fold(0, usize::max)
 }

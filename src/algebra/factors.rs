@@ -13,19 +13,24 @@ pub struct Renaming(Vec<Variable>);
 impl Renaming {
     /// `None` if there are more than two, or cos(t) and sin(t).
     pub fn of(polynomials: &[&Polynomial]) -> Option<Self> {
-        let mut used: Vec<_> = polynomials.iter().flat_map(|own| own.variables()).collect();
+        let mut used: Vec<_> = polynomials
+            .iter()
+            .flat_map(|polynomial| polynomial.variables())
+            .collect();
         used.sort_by_key(|&variable| variable as usize);
         used.dedup();
-        let is_algebraic = polynomials.iter().all(|own| !own.is_trigonometric());
+        let is_algebraic = polynomials
+            .iter()
+            .all(|polynomial| !polynomial.is_trigonometric());
         (is_algebraic && used.len() <= 2).then_some(Self(used))
     }
 
     /// With this indeterminate as y, and the other, if there is one, as x.
     pub fn with_second(mut self, second: Variable) -> Option<Self> {
-        self.0.retain(|&own| own != second);
+        self.0.retain(|&variable| variable != second);
         let unused = [Variable::X, Variable::Y]
             .into_iter()
-            .find(|&own| own != second);
+            .find(|&variable| variable != second);
         let first = self.0.first().copied().or(unused)?;
         (self.0.len() <= 1).then(|| Self(vec![first, second]))
     }
@@ -36,20 +41,22 @@ impl Renaming {
 
     /// A positive multiple, in x and y.
     pub fn apply(&self, polynomial: &Polynomial, control: &Control) -> Result<SurdBivariate> {
-        let values: Vec<_> = self.pairs().map(|(own, new)| (own, new.into())).collect();
+        let values: Vec<_> = self.pairs().map(|(old, new)| (old, new.into())).collect();
         let renamed = polynomial.substitute(&values, control)?;
         Ok(SurdBivariate::from_polynomial(&renamed))
     }
 
     pub fn undo(&self, polynomial: &Polynomial, control: &Control) -> Result<Polynomial> {
-        let values: Vec<_> = self.pairs().map(|(own, new)| (new, own.into())).collect();
+        let values: Vec<_> = self.pairs().map(|(old, new)| (new, old.into())).collect();
         polynomial.substitute(&values, control)
     }
 }
 
 fn renaming_for(task: &str, polynomials: &[&Polynomial]) -> Result<Renaming> {
     ensure!(
-        polynomials.iter().all(|own| own.kind() == Kind::Exact),
+        polynomials
+            .iter()
+            .all(|polynomial| polynomial.kind() == Kind::Exact),
         "{task} needs exact coefficients, since any error changes the answer; try rationalize(p)"
     );
     Renaming::of(polynomials).ok_or_else(|| {
@@ -62,7 +69,10 @@ fn renaming_for(task: &str, polynomials: &[&Polynomial]) -> Result<Renaming> {
 pub fn factor(polynomial: &Polynomial, control: &Control) -> Result<Vec<(Polynomial, usize)>> {
     let renaming = renaming_for("factor", &[polynomial])?;
     ensure!(!polynomial.is_zero(), "0 has no factors");
-    if let Some(whole) = polynomial.to_constant().and_then(|own| integer_of(&own)) {
+    if let Some(whole) = polynomial
+        .to_constant()
+        .and_then(|constant| integer_of(&constant))
+    {
         let sign = whole.is_negative().then(|| (Polynomial::from_int(-1), 1));
         let primes = prime_factors(whole.abs(), control)?.into_iter();
         let primes = primes.map(|(prime, power)| (Number::from_integer(prime).into(), power));
@@ -76,12 +86,14 @@ pub fn factor(polynomial: &Polynomial, control: &Control) -> Result<Vec<(Polynom
     }
     let mut factors = Vec::new();
     let mut leading_product = Number::from(1);
-    for (own, power) in planar.factors_as_written(control)? {
-        let own = renaming.undo(&own.to_polynomial(), control)?.normalized();
-        leading_product = &leading_product * &leading(&own).powers(power)[power];
-        factors.push((own, power));
+    for (factor, power) in planar.factors_as_written(control)? {
+        let factor = renaming
+            .undo(&factor.to_polynomial(), control)?
+            .normalized();
+        leading_product = &leading_product * &leading(&factor).powers(power)[power];
+        factors.push((factor, power));
     }
-    factors.sort_by_cached_key(|(own, _)| (own.degree(), own.to_string()));
+    factors.sort_by_cached_key(|(factor, _)| (factor.degree(), factor.to_string()));
 
     let constant = leading(polynomial).divide(&leading_product, control)?;
     if !constant.is_same(&1.into()) {
@@ -97,7 +109,8 @@ pub fn gcd(first: &Polynomial, second: &Polynomial, control: &Control) -> Result
     if first.is_zero() && second.is_zero() {
         return Ok(first.clone());
     }
-    if let [Some(a), Some(b)] = [first, second].map(|own| own.to_constant()?.to_gmp()) {
+    if let [Some(a), Some(b)] = [first, second].map(|polynomial| polynomial.to_constant()?.to_gmp())
+    {
         let above = a.numer().clone().gcd(b.numer());
         let below = a.denom().clone().lcm(b.denom());
         return Ok(Number::from_gmp(&(above, below).into()).into());

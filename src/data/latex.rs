@@ -227,19 +227,19 @@ pub fn formula(data: &Data) -> String {
     match data {
         Data::Nothing => text("none"),
         Data::Bool(truth) => text(&truth.to_string()),
-        Data::Text(own) => text(own),
-        Data::Number(own) => number(own),
-        Data::Polynomial(own) => polynomial(own),
+        Data::Text(words) => text(words),
+        Data::Number(scalar) => number(scalar),
+        Data::Polynomial(expression) => polynomial(expression),
         Data::Kernel(kernel) => kernel
             .in_numbers()
             .map_or_else(|| text(&kernel.to_string()), cases),
         Data::Shape(shape) => shape.polynomial().map_or_else(
             || text(&shape.to_string()),
-            |own| {
+            |boundary| {
                 let plane = shape.half_width().map_or(String::new(), |half| {
                     format!(", \\quad |x|, |y| \\le {}", number(&half))
                 });
-                format!("{} \\le 0{plane}", polynomial(own))
+                format!("{} \\le 0{plane}", polynomial(boundary))
             },
         ),
         Data::List(items) => format!(

@@ -247,11 +247,11 @@ fn warn_of_futility(shape: &Shape, study: &Study, control: &Control) -> Result<(
     let gives_inequality = |contender: &Contender| matches!(contender, Contender::Method(_));
     if study.methods.iter().any(gives_inequality)
         && study.model.is_none()
-        && let Some(own) = psnr_of_own_inequality(shape, &study.half_width, control)?
+        && let Some(score) = psnr_of_boundary_polynomial(shape, &study.half_width, control)?
     {
         control.warn(&format!(
             "the shape is not one inequality: the curves of its boundary go on past it, and each method \
-             here gives a set p <= 0. The true boundary polynomial itself scores {own:.1} dB, so the \
+             here gives a set p <= 0. The true boundary polynomial itself scores {score:.1} dB, so the \
              figures show how near one inequality comes to the shape, and not the effect of noise"
         ));
     }
@@ -260,7 +260,7 @@ fn warn_of_futility(shape: &Shape, study: &Study, control: &Control) -> Result<(
 
 /// The PSNR against a shape of the better side of its own boundary polynomial. `None` if that side is
 /// the shape, or the polynomial is past a limit.
-fn psnr_of_own_inequality(
+fn psnr_of_boundary_polynomial(
     shape: &Shape,
     half_width: &Number,
     control: &Control,
@@ -285,7 +285,7 @@ fn psnr_of_own_inequality(
     };
     match better_side() {
         Err(Error::Limit { .. }) => Ok(None),
-        outcome => Ok(Some(outcome?).filter(|&own| own < SAME_SET)),
+        outcome => Ok(Some(outcome?).filter(|&score| score < SAME_SET)),
     }
 }
 

@@ -108,9 +108,9 @@ fn true_polynomial(
     control: &Control,
 ) -> Result<Polynomial> {
     for leaf in view.solid.leaves() {
-        if let Solid::Loop(path, _, own) = leaf
+        if let Solid::Loop(path, _, loop_carrier) = leaf
             && path.numbers().any(|c| c.kind() == Kind::Real)
-            && own.polynomial.is_same_curve(&carrier.polynomial)
+            && loop_carrier.polynomial.is_same_curve(&carrier.polynomial)
         {
             return equation_of(path, control);
         }
@@ -298,8 +298,8 @@ fn needs_whole_degree(view: &Edges, curve: usize, control: &Control) -> Result<b
         let mut entries = Vec::new();
         for (strip, branch) in &arcs {
             for point in view.points_on(*strip, branch, &fractions, digits, control)? {
-                let [xs, ys] = point.map(|own| {
-                    Number::from_real(own.ball(bits_for(digits), digits)).powers(degree)
+                let [xs, ys] = point.map(|coordinate| {
+                    Number::from_real(coordinate.ball(bits_for(digits), digits)).powers(degree)
                 });
                 entries.extend(
                     monomials

@@ -23,10 +23,13 @@ fn distinct(carriers: Vec<Carrier>) -> Vec<Carrier> {
     let mut kept: Vec<(Carrier, Option<Float>)> = Vec::new();
     for carrier in carriers {
         let is_rational = carrier.polynomial.single_layer().is_some();
-        let own = (!is_rational).then(|| signature(&carrier));
+        let new_signature = (!is_rational).then(|| signature(&carrier));
         let is_same = |(known, other): &&mut (Carrier, Option<Float>)| {
             let differ = |(a, b): (&Float, &Float)| a.minus(b).abs() << 48u32 > *a.as_abs();
-            !own.as_ref().zip(other.as_ref()).is_some_and(differ)
+            !new_signature
+                .as_ref()
+                .zip(other.as_ref())
+                .is_some_and(differ)
                 && known.polynomial.is_same_curve(&carrier.polynomial)
         };
         match kept.iter_mut().find(is_same) {
@@ -37,7 +40,7 @@ fn distinct(carriers: Vec<Carrier>) -> Vec<Carrier> {
                 ];
                 known.is_doubled |= carrier.is_doubled;
             }
-            None => kept.push((carrier, own)),
+            None => kept.push((carrier, new_signature)),
         }
     }
     kept.into_iter().map(|(carrier, _)| carrier).collect()
@@ -60,8 +63,8 @@ fn coprime(carriers: Vec<Carrier>, control: &Control) -> Result<Vec<Carrier>> {
             if pair.into_iter().all(is_line) || pair.into_iter().all(is_rational) {
                 continue;
             }
-            let [own, other] = pair.map(|carrier| &carrier.polynomial);
-            let Some(parts) = own.split_against(other, control)? else {
+            let [polynomial, other] = pair.map(|carrier| &carrier.polynomial);
+            let Some(parts) = polynomial.split_against(other, control)? else {
                 continue;
             };
 

@@ -36,11 +36,15 @@ impl PlacedArc {
                 .map(|power| Double::from_float(&value(power).clamp(&-FARTHEST, &FARTHEST)))
                 .collect()
         };
-        let coordinates = [(&arc.x, &centre[0]), (&arc.y, &centre[1])]
-            .map(|(own, centre)| convert(&own.minus(&arc.w.scaled(centre)), half_width));
+        let coordinates =
+            [(&arc.x, &centre[0]), (&arc.y, &centre[1])].map(|(coordinate, centre)| {
+                convert(&coordinate.minus(&arc.w.scaled(centre)), half_width)
+            });
         let w = convert(&arc.w, &1.into());
 
-        let rough = |own: &[Double]| Univariate::new(own.iter().map(|c| c.high).collect());
+        let rough = |coefficients: &[Double]| {
+            Univariate::new(coefficients.iter().map(|c| c.high).collect())
+        };
         let (x, rough_w) = (rough(&coordinates[0]), rough(&w));
         let speed = x
             .derivative()
@@ -75,20 +79,23 @@ impl PlacedArc {
     fn excess(&self, axis: usize, level: f64) -> Vec<Double> {
         let terms = self.w.iter().zip(&self.coordinates[axis]);
         terms
-            .map(|(w, own)| w.fused(Double::splat(-level), *own))
+            .map(|(w, coordinate)| w.fused(Double::splat(-level), *coordinate))
             .collect()
     }
 
     /// The other coordinate, as a double and its correction, wherever that along `axis` is `level`.
     fn meetings(&self, axis: usize, level: f64) -> impl Iterator<Item = [f64; 2]> {
         let excess = self.excess(axis, level);
-        let slope = |own: &[Double], u| precise_horner(&precise_derivative(own), u);
+        let slope =
+            |coefficients: &[Double], u| precise_horner(&precise_derivative(coefficients), u);
 
         precise_sign_changes(&excess).into_iter().map(move |u| {
             // One step of Newton's method gives the parameter more digits than a double holds.
             let step = -precise_horner(&excess, u).high / slope(&excess, u).high;
             let step = Double::splat(if step.is_finite() { step } else { 0.0 });
-            let at_root = |own: &[Double]| slope(own, u).fused(step, precise_horner(own, u));
+            let at_root = |coefficients: &[Double]| {
+                slope(coefficients, u).fused(step, precise_horner(coefficients, u))
+            };
             quotient(at_root(&self.coordinates[1 - axis]), at_root(&self.w))
         })
     }

@@ -209,7 +209,7 @@ fn integrate(
     let rounding = || in_x + 2.0 * resolution.worst();
     let total = |estimates: &[Estimate]| ViewArea {
         value: estimates.iter().map(Estimate::value).sum(),
-        error: estimates.iter().map(|own| own.error).sum(),
+        error: estimates.iter().map(|estimate| estimate.error).sum(),
     };
     for _ in 0..MOST_REFINEMENTS {
         control.check()?;

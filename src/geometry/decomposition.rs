@@ -49,17 +49,19 @@ impl Curve {
 
     /// The x at which it may meet another curve, within the spans of both.
     fn meetings(&self, other: &Self, control: &Control) -> Result<Vec<RealRoot>> {
-        let (own, other) = (&self.carrier, &other.carrier);
+        let (carrier, other) = (&self.carrier, &other.carrier);
         let (from, to) = (
-            own.span[0].max(other.span[0]),
-            own.span[1].min(other.span[1]),
+            carrier.span[0].max(other.span[0]),
+            carrier.span[1].min(other.span[1]),
         );
-        if from > to || own.polynomial.degree() == 0 || other.polynomial.degree() == 0 {
+        if from > to || carrier.polynomial.degree() == 0 || other.polynomial.degree() == 0 {
             return Ok(Vec::new());
         }
 
         control.check()?;
-        let resultant = own.polynomial.resultant_in_y(&other.polynomial, control)?;
+        let resultant = carrier
+            .polynomial
+            .resultant_in_y(&other.polynomial, control)?;
         let mut roots = RealRoot::all(resultant.square_free(control)?, control)?;
         roots.retain(|root| root.high >= from && root.low <= to);
         Ok(roots)
@@ -118,8 +120,8 @@ impl Decomposition {
         let mut curves: Vec<Curve> = Vec::new();
         for (index, carrier) in arranged(carriers, control)?.into_iter().enumerate() {
             let curve = Curve::new(carrier, control)?;
-            let own = RealRoot::all(&curve.critical, control)?;
-            roots.extend(own.into_iter().map(|root| (root, vec![index])));
+            let critical_roots = RealRoot::all(&curve.critical, control)?;
+            roots.extend(critical_roots.into_iter().map(|root| (root, vec![index])));
             for other in &curves {
                 let meetings = curve.meetings(other, control)?;
                 roots.extend(meetings.into_iter().map(|root| (root, Vec::new())));
@@ -208,9 +210,10 @@ impl Strip {
             // Within the spans of two curves, each of their meetings is a cut. So no two branches here
             // are equal, and a curve that is left out carries no edge anywhere in the strip.
             if carrier.spans(&x) {
-                let own = RealRoot::all(carrier.polynomial.fibre(&x).primitive(), control)?;
+                let heights = RealRoot::all(carrier.polynomial.fibre(&x).primitive(), control)?;
                 roots.extend(
-                    own.into_iter()
+                    heights
+                        .into_iter()
                         .enumerate()
                         .map(|(rank, root)| (root, vec![(curve, rank)])),
                 );

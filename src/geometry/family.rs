@@ -116,7 +116,8 @@ impl Shape {
 fn has_one_form(Loop { x, y }: &Loop) -> bool {
     let powers = x.terms().chain(y.terms()).map(|(at, _)| at);
     let varying = powers.filter(|at| at.iter().any(|&power| power > 0));
-    let columns = Vec::from_iter(varying.map(|at| [x, y].map(|own| own.coefficient_of(at))));
+    let columns =
+        Vec::from_iter(varying.map(|at| [x, y].map(|coordinate| coordinate.coefficient_of(at))));
     let minor = |[a, c]: &Point, [b, d]: &Point| &(a * d) - &(b * c);
     let minors = columns
         .iter()
@@ -321,7 +322,7 @@ pub fn boundary(parts: &[Part], control: &Control) -> Result<Polynomial> {
     );
     let mut curves: Vec<Polynomial> = Vec::new();
     for part in parts {
-        let own = match part.shape.region() {
+        let part_curves = match part.shape.region() {
             Region::Polygon(vertices) => sides(vertices)
                 .map(|(from, to)| line_through(from, to))
                 .collect(),
@@ -331,7 +332,7 @@ pub fn boundary(parts: &[Part], control: &Control) -> Result<Polynomial> {
                 unreachable!("a part has one outline")
             }
         };
-        for curve in own {
+        for curve in part_curves {
             if !curves
                 .iter()
                 .any(|known| known.may_be_proportional_to(&curve))

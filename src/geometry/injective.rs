@@ -27,7 +27,7 @@ pub fn is_surely_injective(path: &Loop, control: &Control) -> Result<bool> {
         None => point_at(arc, &1.into()),
     };
 
-    let [across, up] = [&arc.x, &arc.y].map(|own| divided_difference(own, &arc.w));
+    let [across, up] = [&arc.x, &arc.y].map(|coordinate| divided_difference(coordinate, &arc.w));
     let resultant = across.resultant_in_y(&up, control)?;
     if resultant.is_zero() {
         return Ok(false);
@@ -58,10 +58,11 @@ pub fn is_surely_injective(path: &Loop, control: &Control) -> Result<bool> {
 /// Whether a loop with exact data comes to a halt, or closes by turning straight back.
 pub fn has_cusp(path: &Loop, control: &Control) -> Result<bool> {
     for RationalArc { x, y, w } in path.arcs() {
-        let [u, v] = [x, y].map(|own| {
-            own.derivative()
+        let [u, v] = [x, y].map(|coordinate| {
+            coordinate
+                .derivative()
                 .times(&w)
-                .minus(&own.times(&w.derivative()))
+                .minus(&coordinate.times(&w.derivative()))
         });
         let speed = SurdPolynomial::from_numbers(&u.times(&u).plus(&v.times(&v)));
         for mut root in RealRoot::all(speed.square_free(control)?, control)? {
@@ -70,7 +71,8 @@ pub fn has_cusp(path: &Loop, control: &Control) -> Result<bool> {
                 return Ok(true);
             }
         }
-        let [[a, b], [c, d]] = [-1, 1].map(|end| [&u, &v].map(|own| own.at(&Number::from(end))));
+        let [[a, b], [c, d]] =
+            [-1, 1].map(|end| [&u, &v].map(|velocity| velocity.at(&Number::from(end))));
         let (cross, dot) = (&(&a * &d) - &(&b * &c), &(&a * &c) + &(&b * &d));
         if !path.is_trigonometric() && cross.may_be_zero() && !dot.is_positive() {
             return Ok(true);
@@ -87,7 +89,7 @@ fn against_ends(root: &mut RealRoot, control: &Control) -> Result<[Ordering; 2]>
 }
 
 fn point_at(arc: &RationalArc<Number>, t: &Number) -> Option<Point> {
-    let coordinate = |own: &Univariate<Number>| own.at(t).divide_in_kind(&arc.w.at(t));
+    let coordinate = |numerator: &Univariate<Number>| numerator.at(t).divide_in_kind(&arc.w.at(t));
     Some([coordinate(&arc.x)?, coordinate(&arc.y)?])
 }
 

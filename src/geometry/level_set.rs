@@ -237,7 +237,7 @@ impl VerticalLine {
             // The slope changes by about itself on the way to the nearest extremum.
             let room = extrema
                 .iter()
-                .map(|own| (own - y).abs())
+                .map(|extremum| (extremum - y).abs())
                 .fold(1.0, f64::min);
             if step.abs() < 0.5 * room {
                 ends.push(Height::new(y, step));

@@ -47,7 +47,7 @@ pub fn polygons(
     // A hole comes after the loop around it, and an island after its hole.
     let mut loops: Vec<_> = chained(all_sides)
         .into_iter()
-        .map(|own| (twice_area(&own), own))
+        .map(|vertices| (twice_area(&vertices), vertices))
         .collect();
     loops.sort_by(|a, b| b.0.abs().nominal_order(&a.0.abs()));
     let mut shape: Option<Shape> = None;

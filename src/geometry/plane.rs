@@ -38,13 +38,13 @@ impl Shape {
     /// The plane that `clip` gave it, widened to a whole number if another part lies beyond. `None` if it
     /// has no plane, or such a part is unbounded.
     pub(crate) fn plane(&self, control: &Control) -> Result<Option<Number>> {
-        let own = self.half_width();
-        let Some(half_width) = own.clone().filter(|_| !self.lies_in_its_plane()) else {
-            return Ok(own);
+        let clipped_to = self.half_width();
+        let Some(half_width) = clipped_to.clone().filter(|_| !self.lies_in_its_plane()) else {
+            return Ok(clipped_to);
         };
         match self.reach(control)? {
             Some(reach) if reach.to_f64() > half_width.to_f64() => reach.ceil().map(Some),
-            reach => Ok(reach.and(own)),
+            reach => Ok(reach.and(clipped_to)),
         }
     }
 }

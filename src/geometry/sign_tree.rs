@@ -193,13 +193,13 @@ fn separators(decomposition: &Decomposition, control: &Control) -> Result<Vec<Po
         .collect();
 
     for curve in &decomposition.curves {
-        let next = |own: &Polynomial| Some(own.derivative(Variable::Y));
+        let next = |polynomial: &Polynomial| Some(polynomial.derivative(Variable::Y));
         let derivatives =
             std::iter::successors(Some(curve.carrier.polynomial.to_polynomial()), next);
         all.extend(
             derivatives
-                .take_while(|own| own.degree() > 0)
-                .map(|own| own.normalized()),
+                .take_while(|derivative| derivative.degree() > 0)
+                .map(|derivative| derivative.normalized()),
         );
     }
     let mut positions = Vec::new();

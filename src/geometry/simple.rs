@@ -64,7 +64,7 @@ impl Shape {
             Region::Polygon(vertices) => {
                 let rounded: Vec<_> = vertices
                     .iter()
-                    .map(|own| own.each_ref().map(Number::to_f64))
+                    .map(|vertex| vertex.each_ref().map(Number::to_f64))
                     .collect();
                 let length = |(a, b): (&[f64; 2], &[f64; 2])| (a[0] - b[0]).hypot(a[1] - b[1]);
                 let least = SAME_VERTEX * sides(&rounded).map(length).sum::<f64>();

@@ -203,9 +203,9 @@ impl Slicer {
             }
             Self::Outline(chain) => found.extend(chain.turning_points()),
             Self::Combination(_, parts) => parts.iter().for_each(|part| part.breakpoints(found)),
-            Self::Interpolated(own) => {
-                let count = own.values.columns();
-                found.extend((0..count).map(|column| own.place(count, column as f64)));
+            Self::Interpolated(interpolant) => {
+                let count = interpolant.values.columns();
+                found.extend((0..count).map(|column| interpolant.place(count, column as f64)));
             }
         }
     }
@@ -263,7 +263,7 @@ pub fn combine<T: Copy + PartialOrd>(
     let (mut ends, mut a, mut b) = (Vec::new(), 0, 0);
     loop {
         let y = match (first.get(a), second.get(b)) {
-            (Some(own), Some(other)) if other < own => *other,
+            (Some(end), Some(other)) if other < end => *other,
             (Some(end), _) | (None, Some(end)) => *end,
             (None, None) => return ends,
         };

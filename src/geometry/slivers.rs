@@ -46,12 +46,19 @@ fn has_sliver(edges: &Edges, digits: u32) -> bool {
     let cuts: Vec<Float> = cuts.map(|cut| value(&cut.x)).collect();
     let strips = edges.decomposition.strips.iter().zip(&edges.jumps);
     (strips.skip(1).zip(cuts.windows(2))).any(|((strip, jumps), ends)| {
-        let on_edge = strip.branches.iter().zip(jumps).filter(|own| *own.1 != 0);
+        let on_edge = strip
+            .branches
+            .iter()
+            .zip(jumps)
+            .filter(|(_, jump)| **jump != 0);
         let heights: Vec<Float> = on_edge.map(|(branch, _)| value(&branch.y)).collect();
         heights.windows(2).any(|pair| {
-            let sizes = pair.iter().chain(ends).map(|own| own.clone().abs());
-            let size = sizes.fold(Float::new(bits), |most, own| most.max(&own));
-            let [gap, length] = [pair, ends].map(|own| (own[1].clone() - &own[0]) / &size);
+            let sizes = pair
+                .iter()
+                .chain(ends)
+                .map(|coordinate| coordinate.clone().abs());
+            let size = sizes.fold(Float::new(bits), |most, size| most.max(&size));
+            let [gap, length] = [pair, ends].map(|range| (range[1].clone() - &range[0]) / &size);
             gap < rounding && length > least_length
         })
     })

@@ -33,7 +33,10 @@ impl Solid {
             Region::Path(path) => {
                 let curves = path.segments().filter(|segment| !segment.is_line());
                 crate::control::limits::PATH_CURVES.check(curves.count())?;
-                let contours = path.contours.iter().map(|own| Contour::new(own, control));
+                let contours = path
+                    .contours
+                    .iter()
+                    .map(|segments| Contour::new(segments, control));
                 Self::Path(contours.collect::<Result<_>>()?)
             }
             Region::Combination(operation, a, b) => {
@@ -122,7 +125,7 @@ impl Solid {
         let (mut carriers, mut corners) = (Vec::new(), Vec::new());
         for leaf in self.leaves() {
             match leaf {
-                Self::Inequality(_, own) => carriers.extend_from_slice(own),
+                Self::Inequality(_, leaf_carriers) => carriers.extend_from_slice(leaf_carriers),
                 Self::Polygon(sides) => {
                     carriers.extend(sides.iter().map(Side::carrier));
                     corners.extend(sides.iter().map(|side| side.ends[1][0].clone()));
@@ -161,7 +164,10 @@ impl Solid {
     pub fn winding(&self, point: &RationalPoint, control: &Control) -> Result<i32> {
         match self {
             Self::Polygon(sides) => Ok(side_crossings(sides, point)),
-            Self::Path(contours) => contours.iter().map(|own| own.winding(point, control)).sum(),
+            Self::Path(contours) => contours
+                .iter()
+                .map(|contour| contour.winding(point, control))
+                .sum(),
             Self::Loop(_, arcs, _) => arcs
                 .iter()
                 .map(|arc| arc_crossings(arc, point, control))

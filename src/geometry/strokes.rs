@@ -135,9 +135,9 @@ impl LoopArc {
     pub fn new(arc: &RationalArc<Number>) -> Self {
         let negated = arc.w.times_int(-1);
         let offset = |coordinate: &Univariate<Number>| {
-            let own = coordinate.coefficients().iter().enumerate();
+            let coefficients = coordinate.coefficients().iter().enumerate();
             let level = negated.coefficients().iter().enumerate();
-            let terms = own.map(|(power, c)| (0, power, c));
+            let terms = coefficients.map(|(power, c)| (0, power, c));
             SurdBivariate::from_terms(terms.chain(level.map(|(power, c)| (1, power, c))))
         };
         let at_end = |coordinate: &Univariate<Number>| {
@@ -236,14 +236,15 @@ pub struct Contour {
 
 impl Contour {
     pub fn new(segments: &[Segment], control: &Control) -> Result<Self> {
-        let (lines, curves): (Vec<_>, Vec<_>) = segments.iter().partition(|own| own.is_line());
+        let (lines, curves): (Vec<_>, Vec<_>) =
+            segments.iter().partition(|segment| segment.is_line());
         let side = |line: &Segment| Side::between(&line.ends[0], &line.ends[1]);
         Ok(Self {
             segments: segments.to_vec(),
             sides: lines.into_iter().filter_map(side).collect(),
             curves: curves
                 .into_iter()
-                .map(|own| PathCurve::new(own, control))
+                .map(|segment| PathCurve::new(segment, control))
                 .collect::<Result<_>>()?,
         })
     }

@@ -134,10 +134,10 @@ fn is_in_a_filled_cell(edges: &Edges, [x, y]: &RationalPoint) -> bool {
         order.unwrap().is_lt()
     };
     let cuts = edges.decomposition.cuts.iter();
-    let own_strip = cuts.filter(|cut| is_below(&cut.x, x)).count();
+    let strip_at_x = cuts.filter(|cut| is_below(&cut.x, x)).count();
 
     let crossed = edges.iter().filter(|(strip, branch)| {
-        *strip == own_strip && {
+        *strip == strip_at_x && {
             let curve = &edges.decomposition.curves[branch.curve].carrier.polynomial;
             let heights = RealRoot::all(curve.fibre(x), &Control::default()).unwrap();
             is_below(&heights[branch.rank], y)

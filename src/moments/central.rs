@@ -30,8 +30,8 @@ pub fn central_moments(
     };
     // The highest even powers cancel most, and are never zero.
     let even = order / 2 * 2;
-    let highest = |own: &Moments| {
-        [own.known(even, 0), own.known(0, even)]
+    let highest = |moments: &Moments| {
+        [moments.known(even, 0), moments.known(0, even)]
             .into_iter()
             .flatten()
             .cloned()

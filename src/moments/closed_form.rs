@@ -34,7 +34,7 @@ pub fn of_simple_outline(
 pub fn of_pieces(pieces: &[OutlinePiece], order: usize, control: &Control) -> Result<Vec<Number>> {
     let mut total = vec![Number::from(0); graded::count(order)];
     for piece in pieces {
-        let (own, sign) = match piece {
+        let (moments, sign) = match piece {
             OutlinePiece::Polygon(vertices) => (of_polygon(vertices, order, control)?, 1),
             OutlinePiece::Ellipse(conic, sign) => (of_ellipse(conic, order, control)?, *sign),
             OutlinePiece::Loop(path, sign) => (of_loop(path, order, control)?, *sign),
@@ -43,7 +43,7 @@ pub fn of_pieces(pieces: &[OutlinePiece], order: usize, control: &Control) -> Re
         };
         total
             .iter_mut()
-            .zip(own)
+            .zip(moments)
             .for_each(|(sum, value)| sum.add_product(&value, &i32::from(sign).into()));
     }
     Ok(total)

@@ -27,7 +27,7 @@ pub fn moments(
 ) -> Result<Moments> {
     digits.map_or(Ok(()), check_digits)?;
     crate::control::ensure!(
-        digits.is_none() || weight.is_none_or(|own| own.polynomials().is_some()),
+        digits.is_none() || weight.is_none_or(|weight| weight.polynomials().is_some()),
         "a designed weight is made of doubles, so it cannot give more digits"
     );
     if let Some(samples) = samples_under_design(shape, weight, control)? {
@@ -101,7 +101,7 @@ impl Asked {
             let is_enough = |value: &Number| {
                 value
                     .as_real()
-                    .is_none_or(|own| own.known_digits() > self.shown)
+                    .is_none_or(|ball| ball.known_digits() > self.shown)
             };
             if checked(&result).iter().all(is_enough) {
                 return Ok(result);
@@ -162,16 +162,19 @@ pub fn samples_under_design(
     let Some(first) = windows.first() else {
         return Ok(None);
     };
-    let mut reach = windows.iter().map(|own| own.reach()).fold(0.0, f64::max);
-    let own_plane = shape.plane(control)?;
+    let mut reach = windows
+        .iter()
+        .map(|window| window.reach())
+        .fold(0.0, f64::max);
+    let plane = shape.plane(control)?;
     // Along one axis the weight is then a polynomial, which sees all of the shape.
-    if own_plane.is_none() && windows.len() == 1 {
+    if plane.is_none() && windows.len() == 1 {
         let unbounded = || {
             invalid!("the shape is unbounded; give it an image plane with clip(shape, half_width)")
         };
         reach = reach.max(shape.reach(control)?.ok_or_else(unbounded)?.to_f64());
     }
-    let half_width = own_plane.map_or_else(|| Number::from(reach).ceil(), Ok)?;
+    let half_width = plane.map_or_else(|| Number::from(reach).ceil(), Ok)?;
     sample(shape, first.kernel(), &Sampling::new(half_width), control).map(Some)
 }
 
@@ -242,9 +245,9 @@ fn plain(
     }
 
     let doubt = Doubt::of(shape, control)?;
-    let digits = Number::shown_digits(shape.numbers()).map_or(digits, |own| own.min(digits));
+    let digits = Number::shown_digits(shape.numbers()).map_or(digits, |shown| shown.min(digits));
     let curve = match shape.region() {
-        Region::Inequality(own) if relations == Relations::Allowed => Some(own),
+        Region::Inequality(polynomial) if relations == Relations::Allowed => Some(polynomial),
         _ => None,
     };
     let values = match outline::of_edges(views, control)? {

@@ -61,9 +61,9 @@ impl Number {
         self.check_finite()?;
         let radians = (&self.float_made_exact() * &Self::pi()).over(180);
         let both = [radians.cos(control)?, radians.sin(control)?];
-        Ok(both.map(|own| match self.kind() {
-            Kind::Float => own.to_f64().into(),
-            Kind::Exact | Kind::Real => own,
+        Ok(both.map(|ratio| match self.kind() {
+            Kind::Float => ratio.to_f64().into(),
+            Kind::Exact | Kind::Real => ratio,
         }))
     }
 

@@ -244,7 +244,7 @@ impl Number {
         self.check_finite()?;
         let whole = self.nominal().to_gmp().filter(|_| self.has_no_error());
         ensure!(
-            whole.is_some_and(|own| own.is_integer() && !own.is_negative()),
+            whole.is_some_and(|n| n.is_integer() && !n.is_negative()),
             "a factorial needs a whole number, 0 or more; for others use gamma(n + 1)"
         );
         (self + &1.into()).gamma(control)

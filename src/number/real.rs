@@ -167,10 +167,10 @@ impl Real {
     }
 
     pub fn mul(&self, other: &Self) -> Self {
-        let (mut error, mut own_share) = (self.upper_bound(), magnitude(&other.mid));
+        let (mut error, mut from_self_radius) = (self.upper_bound(), magnitude(&other.mid));
         error.mul_assign_round(&other.radius, Round::Up);
-        own_share.mul_assign_round(&self.radius, Round::Up);
-        error.add_assign_round(own_share, Round::Up);
+        from_self_radius.mul_assign_round(&self.radius, Round::Up);
+        error.add_assign_round(from_self_radius, Round::Up);
         self.combine(other, &self.mid * &other.mid, error)
     }
 

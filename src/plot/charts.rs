@@ -25,7 +25,7 @@ fn graph([from, to]: [f64; 2], function: impl Fn(f64) -> Result<f64>) -> Result<
 }
 
 pub fn series(subject: &Subject, label: Option<String>, options: &PlotOptions) -> Result<Series> {
-    let (own_label, points) = match subject {
+    let (default_label, points) = match subject {
         Subject::Kernel(kernel) => {
             let (table, [start, end]) =
                 (kernel.table()?, kernel.support()?.map(|end| end.to_f64()));
@@ -58,7 +58,7 @@ pub fn series(subject: &Subject, label: Option<String>, options: &PlotOptions) -
         _ => bail!("this is not drawn as a graph"),
     };
     Ok(Series {
-        label: label.or(own_label),
+        label: label.or(default_label),
         points,
     })
 }

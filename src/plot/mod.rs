@@ -80,7 +80,7 @@ pub fn plot(subjects: &[Subject], options: &PlotOptions, control: &Control) -> R
     let (mut panes, mut curves, mut objects) = (Vec::new(), Vec::new(), Vec::new());
     let has_samples = subjects
         .iter()
-        .any(|own| matches!(own, Subject::Samples(_)));
+        .any(|subject| matches!(subject, Subject::Samples(_)));
     for (at, subject) in subjects.iter().enumerate() {
         let label = options.labels.get(at).cloned();
         match subject {
@@ -96,8 +96,10 @@ pub fn plot(subjects: &[Subject], options: &PlotOptions, control: &Control) -> R
                 &fit.samples,
                 vec![(fit.model.to_string(), fit.sample_snr, fit.shape.clone())],
             )),
-            Subject::Polynomial(own) if own.variables() == [Variable::X, Variable::Y] => {
-                curves.push((own, label))
+            Subject::Polynomial(polynomial)
+                if polynomial.variables() == [Variable::X, Variable::Y] =>
+            {
+                curves.push((polynomial, label))
             }
             Subject::Table(table)
                 if table.columns.iter().any(|name| name == "shape") && has_samples =>
@@ -134,7 +136,7 @@ pub fn plot(subjects: &[Subject], options: &PlotOptions, control: &Control) -> R
         let plane_of = |shape: &Shape| Ok(shape.plane(control)?.or(shape.half_width()));
         let planes: Vec<_> = shapes
             .iter()
-            .map(|own| plane_of(own.0))
+            .map(|(shape, _)| plane_of(shape))
             .collect::<Result<_>>()?;
         let planes = planes.into_iter().flatten();
         let plane = options

@@ -227,13 +227,15 @@ pub fn curves(
         ]);
     }
     let both: Vec<Labelled> = sides.iter().flatten().map(|side| (side, None)).collect();
-    let view =
-        half_width.map_or_else(|| view_round(&both, control), |own| Ok(View::centred(own)))?;
+    let view = half_width.map_or_else(
+        || view_round(&both, control),
+        |half_width| Ok(View::centred(half_width)),
+    )?;
 
     let mut layers = Vec::new();
     for (style, ([_, side], (polynomial, label))) in sides.iter().zip(curves).enumerate() {
         let slicer = Slicer::new(side, &view, control)?;
-        let equation = Some(format!("{polynomial} = 0")).filter(|own| own.len() <= LONGEST_LABEL);
+        let equation = Some(format!("{polynomial} = 0")).filter(|text| text.len() <= LONGEST_LABEL);
         let name = (curves.len() > 1).then(|| equation.unwrap_or(format!("curve {}", style + 1)));
         layers.push(outline(
             trace(&|x| slicer.slice(x), &[&slicer], &view, control)?,
@@ -349,7 +351,7 @@ pub fn samples(
 /// The outlines of a table's shapes. Those whose status is "ok" have one style, and the rest another.
 pub fn objects(table: &Table, control: &Control) -> Result<Vec<Layer>> {
     let [shape, status] =
-        ["shape", "status"].map(|name| table.columns.iter().position(|own| own == name));
+        ["shape", "status"].map(|name| table.columns.iter().position(|column| column == name));
     let mut groups = ["ok", "not ok"].map(|name| (name, 0, Vec::new()));
     let task = control.task("drawing", table.rows.len());
     for row in &table.rows {

@@ -312,7 +312,9 @@ fn draw(figure: &Figure, width: usize, with_colour: bool) -> String {
         for row in 0..drawn.iter().map(|pane| pane.0.len()).fold(0, usize::max) {
             let parts: Vec<String> = drawn
                 .iter()
-                .map(|(own, width)| own.get(row).cloned().unwrap_or(" ".repeat(*width)))
+                .map(|(pane_lines, width)| {
+                    pane_lines.get(row).cloned().unwrap_or(" ".repeat(*width))
+                })
                 .collect();
             lines.extend(
                 Some(parts.join(" ").trim_end().to_owned()).filter(|line| !line.is_empty()),

@@ -126,7 +126,9 @@ fn widest(shape: &Shape) -> Result<Shape> {
         // Closing a loop's midpoints may add as much again.
         Region::Loop(_) => centred_square(largest().sum::<Bound>().shifted(1)),
         Region::Path(path) => {
-            let reaches = path.segments().map(|own| Ok(reach_and_drift(own)?[0]));
+            let reaches = path
+                .segments()
+                .map(|segment| Ok(reach_and_drift(segment)?[0]));
             centred_square(
                 reaches
                     .collect::<Result<Vec<_>>>()?
@@ -261,11 +263,12 @@ fn round_polygon(vertices: &[Point]) -> Bound {
 fn round_loop(path: &Loop) -> Bound {
     // The parameter runs to at most 2 pi, and no monomial in it exceeds 1.
     const LONGEST_RANGE: usize = 7;
-    let coordinates = [&path.x, &path.y].map(|own| own.map(Number::float_made_exact));
+    let coordinates = [&path.x, &path.y].map(|coordinate| coordinate.map(Number::float_made_exact));
     let speed: Bound = coordinates
         .iter()
-        .map(|own| {
-            own.derivative(Variable::T)
+        .map(|coordinate| {
+            coordinate
+                .derivative(Variable::T)
                 .numbers()
                 .map(size)
                 .sum::<Bound>()

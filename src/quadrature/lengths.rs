@@ -131,14 +131,14 @@ pub fn projected_length(
             curve,
             isotropic_points(&decomposition.curves[curve], control)?,
         );
-        let (own_width, reach) = width_and_reach(edges, along_one);
+        let (curve_width, reach) = width_and_reach(edges, along_one);
         // Far from the origin the gradient's terms cancel, by this much for each power in them.
         let powers = decomposition.curves[curve]
             .carrier
             .polynomial
             .total_degree() as f64;
-        position_bits = position_bits.max(powers * (reach / own_width).log2());
-        width += own_width;
+        position_bits = position_bits.max(powers * (reach / curve_width).log2());
+        width += curve_width;
     }
     let gradients: Vec<_> = decomposition.curves.iter().map(gradient).collect();
     let cosines = Cosines {

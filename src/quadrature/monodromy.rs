@@ -255,7 +255,7 @@ mod tests {
     }
 
     #[test]
-    fn each_branch_at_a_point_has_its_own() {
+    fn each_branch_at_a_point_has_its_own_ramification_index() {
         let curve = "(y^3 - x)*(y^2 - 400*x)*(y - 300)";
         assert_eq!(
             [1.0, 20.0, 300.0].map(|y| turns(curve, y)),

@@ -41,7 +41,7 @@ pub fn monomial_integrals(
     let mut monomials = Monomials::over(edges, order);
     let mut bits = to_bits(digits + SPARE_DIGITS) + CANCELLATION_BITS;
     let reduction = curve
-        .map(|own| monomials.reduction(own, bits, control))
+        .map(|curve| monomials.reduction(curve, bits, control))
         .transpose()?
         .flatten();
     if let Some((reduction, lost)) = &reduction {
@@ -136,7 +136,8 @@ impl Monomials {
         let degree = curve.degree();
         // A node's work, in products: finding the curve's roots, and one for each monomial.
         let per_node = |order: usize| (ROOT_PRODUCTS * degree + graded::count(order)) as f64;
-        if degree < 3 || self.order <= 2 * degree || self.reach.iter().any(|own| own.is_zero()) {
+        if degree < 3 || self.order <= 2 * degree || self.reach.iter().any(|reach| reach.is_zero())
+        {
             return Ok(None);
         }
         let Some(reduction) = Reduction::new(curve, self.order, control)? else {

@@ -102,10 +102,10 @@ fn analytic_exponent(stretch: &Stretch, site: &mut Site, goal: &Goal) -> Result<
     let mut common = 1;
     for branch in &branches {
         goal.control.check()?;
-        let Some(own) = ramification(branch) else {
+        let Some(index) = ramification(branch) else {
             return Ok(None);
         };
-        common = rug::Integer::from(common).lcm_u(own).to_u32_wrapping();
+        common = rug::Integer::from(common).lcm_u(index).to_u32_wrapping();
     }
     Ok(Some(common).filter(|&common| common <= LARGEST_EXPONENT))
 }
@@ -131,10 +131,11 @@ impl Planner<'_> {
     fn settle(&mut self, panel: Panel, bounded: Option<BoundedPanel>) -> Result<()> {
         let mut pending = vec![(panel, bounded)];
         while let Some((panel, bounded)) = pending.pop() {
-            let is_tight =
-                |own: &BoundedPanel| own.nodes as f64 <= LOOSE * self.terrain.expected_nodes(panel);
-            if let Some(own) = bounded.filter(|own| is_tight(own) || !panel.can_split()) {
-                self.panels.push(own);
+            let is_tight = |whole: &BoundedPanel| {
+                whole.nodes as f64 <= LOOSE * self.terrain.expected_nodes(panel)
+            };
+            if let Some(whole) = bounded.filter(|whole| is_tight(whole) || !panel.can_split()) {
+                self.panels.push(whole);
                 continue;
             }
             ensure!(
@@ -147,11 +148,13 @@ impl Planner<'_> {
                 (first, self.bounded(first)?),
                 (second, self.bounded(second)?),
             ];
-            let together: Option<usize> =
-                parts.iter().map(|(_, own)| own.map(|own| own.nodes)).sum();
+            let together: Option<usize> = parts
+                .iter()
+                .map(|(_, part)| part.map(|part| part.nodes))
+                .sum();
             match bounded {
-                Some(own) if together.is_none_or(|nodes| nodes >= own.nodes) => {
-                    self.panels.push(own)
+                Some(whole) if together.is_none_or(|nodes| nodes >= whole.nodes) => {
+                    self.panels.push(whole)
                 }
                 _ => pending.extend(parts),
             }

@@ -130,7 +130,7 @@ impl Reduction {
         let monomials = graded::exponents(graded::degree_for(self.places.len()));
         monomials
             .zip(&self.places)
-            .map(|(own, &at)| (errors[at] / scale(own)).log2())
+            .map(|(monomial, &at)| (errors[at] / scale(monomial)).log2())
             .fold(0.0, f64::max)
     }
 
@@ -175,25 +175,25 @@ fn cofactors(polynomial: &Polynomial, control: &Control) -> Result<Option<Grid<R
     };
     // A row is a power of y. Column axis (n - 1) + s is x^(n - 2 - s) y^s times the slope along that axis.
     let sylvester = Matrix::from_grid(Grid::from_fn(2 * n - 2, 2 * n - 2, |row, column| {
-        let power = row.checked_sub(column % (n - 1)).filter(|&own| own < n);
+        let power = row.checked_sub(column % (n - 1)).filter(|&power| power < n);
         power.map_or(0.into(), |j| slope(column / (n - 1), j))
     }));
     let inverse = sylvester.inverse(control).ok();
     control.check()?;
-    Ok(inverse.and_then(|own| own.grid().try_map(|entry| entry.to_gmp().ok_or(())).ok()))
+    Ok(inverse.and_then(|matrix| matrix.grid().try_map(|entry| entry.to_gmp().ok_or(())).ok()))
 }
 
 /// The two components of U for a monomial, each by its power of y: entry s is for x^(d - s) y^s.
 fn field_for([i, j]: [usize; 2], n: usize, cofactors: &Grid<Rational>) -> [Vec<Rational>; 2] {
-    // The monomial is a multiple of one of degree 2n - 3, which has y to the power `own_j`, and the other factor has
+    // The monomial is a multiple of one of degree 2n - 3, which has y to the power `least_j`, and the other factor has
     // it to the power `first`. One of like proportions keeps the field small. V is that factor times its cofactors.
     let (least, d) = (2 * n - 3, i + j + 1 - n);
-    let own_j = ((least * j + (i + j) / 2) / (i + j)).clamp(least.saturating_sub(i), j);
-    let first = j - own_j;
+    let least_j = ((least * j + (i + j) / 2) / (i + j)).clamp(least.saturating_sub(i), j);
+    let first = j - least_j;
     let mut field = [(); 2].map(|()| vec![Rational::new(); d + 1]);
     for (axis, component) in field.iter_mut().enumerate() {
         (0..n - 1)
-            .for_each(|s| component[first + s].assign(&cofactors[(axis * (n - 1) + s, own_j)]));
+            .for_each(|s| component[first + s].assign(&cofactors[(axis * (n - 1) + s, least_j)]));
     }
 
     // Take away (x, y) div(V) / (n + d + 1). The divergence has only these powers of y.

@@ -82,7 +82,7 @@ impl Stretch {
     pub fn nearest_singularity(&self) -> f64 {
         self.singularities
             .iter()
-            .map(|own| own.log2_distance)
+            .map(|singularity| singularity.log2_distance)
             .fold(f64::INFINITY, f64::min)
     }
 

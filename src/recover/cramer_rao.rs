@@ -60,8 +60,8 @@ pub(crate) fn of_samples(
     let noise = power.sqrt() * 10f64.powf(-snr.to_f64() / 20.0);
     ensure!(noise < 1e100, "the SNR must be a number of dB above -2000");
 
-    let own = shape.framed_vertices().map(|_| ShapeModel::Polygon(None));
-    match (model.or(own), shape.polynomial()) {
+    let implied_model = shape.framed_vertices().map(|_| ShapeModel::Polygon(None));
+    match (model.or(implied_model), shape.polynomial()) {
         (Some(ShapeModel::Circle), _) => bound(
             &seen,
             circle_of(problem, shape)?,

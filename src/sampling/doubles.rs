@@ -33,7 +33,7 @@ pub fn finest_detail(kernel: &Kernel) -> f64 {
     match kernel.form() {
         KernelForm::Piecewise(spline) => {
             let lengths = spline.knots.windows(2).map(|ends| ends[1].minus(&ends[0]));
-            lengths.map(|own| own.to_f64()).fold(1.0, f64::min)
+            lengths.map(|length| length.to_f64()).fold(1.0, f64::min)
         }
         _ => 1.0,
     }
@@ -54,12 +54,13 @@ fn outline(
             FARTHEST_CONTROL
         };
         let mut coordinates = stroke.points().iter().flatten();
-        coordinates.all(|own| own.abs() <= farthest * detail)
+        coordinates.all(|coordinate| coordinate.abs() <= farthest * detail)
     };
     match shape.region() {
         Region::Clip(inner, _) => outline(inner, step, detail, control),
         Region::Polygon(vertices) if shape.is_simple() => {
-            let scaled = |own: &Number| (&own.float_made_exact() * &per_step).to_f64();
+            let scaled =
+                |coordinate: &Number| (&coordinate.float_made_exact() * &per_step).to_f64();
             let vertices: Vec<_> = vertices
                 .iter()
                 .map(|point| point.each_ref().map(scaled))
@@ -81,7 +82,10 @@ fn outline(
 fn chains(path: &Path, per_step: &Number) -> Result<Option<Vec<Vec<Stroke>>>> {
     let in_doubles = |[x, y, weight]: &[Number; 3]| {
         let weight = weight.to_f64();
-        ([x, y].map(|own| (own * per_step).to_f64() / weight), weight)
+        (
+            [x, y].map(|coordinate| (coordinate * per_step).to_f64() / weight),
+            weight,
+        )
     };
     let mut chains = Vec::new();
     for contour in &path.contours {
@@ -97,9 +101,9 @@ fn chains(path: &Path, per_step: &Number) -> Result<Option<Vec<Vec<Stroke>>>> {
         if !parts.iter().flatten().all(|(_, weight)| weight.is_normal()) {
             return Ok(None);
         }
-        let joined = sides(&parts).map(|(own, next)| {
-            let mut controls = own.clone();
-            controls[own.len() - 1].0 = next[0].0;
+        let joined = sides(&parts).map(|(part, next)| {
+            let mut controls = part.clone();
+            controls[part.len() - 1].0 = next[0].0;
             Stroke::new(&controls)
         });
         chains.push(joined.collect());
@@ -116,8 +120,8 @@ pub(super) fn samples(
     control: &Control,
 ) -> Result<Option<Grid<f64>>> {
     let detail = finest_detail(kernel);
-    let extent = shape.half_width().map_or(extent, |own| {
-        extent.min(own.to_f64() / lattice.step.to_f64())
+    let extent = shape.half_width().map_or(extent, |half_width| {
+        extent.min(half_width.to_f64() / lattice.step.to_f64())
     });
     if extent < LEAST_EXTENT || detail < LEAST_DETAIL {
         return Ok(None);

@@ -65,8 +65,8 @@ pub fn noise_in_stream(
     );
     ensure!(
         match samples.values() {
-            Values::Float(own) => own.entries().iter().any(|&value| value != 0.0),
-            Values::Precise(own) => own.entries().iter().any(|value| !value.may_be_zero()),
+            Values::Float(grid) => grid.entries().iter().any(|&value| value != 0.0),
+            Values::Precise(grid) => grid.entries().iter().any(|value| !value.may_be_zero()),
         },
         "the samples are all zero, so no noise has that SNR"
     );
@@ -80,9 +80,9 @@ pub fn noise_in_stream(
                     "noise this small is lost in the rounding of doubles; sample with digits=",
                 );
             }
-            let [[size, unit], [own_size, own_unit]] =
-                [clean, &draws].map(|own| scaled_norm(own.entries()));
-            let scale = size / (own_size * own_unit) * 10f64.powf(-decibels / 20.0);
+            let [[size, unit], [draws_size, draws_unit]] =
+                [clean, &draws].map(|grid| scaled_norm(grid.entries()));
+            let scale = size / (draws_size * draws_unit) * 10f64.powf(-decibels / 20.0);
             for (draw, value) in draws.entries_mut().iter_mut().zip(clean.entries()) {
                 *draw = value + scale * *draw * unit;
             }
@@ -115,7 +115,7 @@ pub fn noise_in_stream(
 pub fn snr(clean: &Samples, other: &Samples) -> Result<f64> {
     [clean, other]
         .iter()
-        .try_for_each(|own| own.check_whole("an SNR"))?;
+        .try_for_each(|samples| samples.check_whole("an SNR"))?;
     let ([rows, columns], [other_rows, other_columns]) = (clean.size(), other.size());
     ensure!(
         clean.size() == other.size(),

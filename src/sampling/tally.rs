@@ -15,7 +15,7 @@ pub struct Contribution<T> {
 
 pub struct Tally<T> {
     reach: i64,
-    own: Grid<T>,
+    direct: Grid<T>,
     /// Added to its own sample and to every one below.
     downward: Grid<T>,
 }
@@ -25,7 +25,7 @@ impl<T: Ring> Tally<T> {
         let zeros = Grid::filled(lattice.side(), lattice.side(), T::from_int(0));
         Self {
             reach: lattice.reach,
-            own: zeros.clone(),
+            direct: zeros.clone(),
             downward: zeros,
         }
     }
@@ -37,7 +37,7 @@ impl<T: Ring> Tally<T> {
             let (grid, l) = if up == 0 {
                 (&mut self.downward, l.min(last))
             } else {
-                (&mut self.own, l)
+                (&mut self.direct, l)
             };
             for (k, value) in (first[0] + self.reach..).zip(row) {
                 if (0..=last).contains(&k) && (0..=last).contains(&l) {
@@ -48,13 +48,13 @@ impl<T: Ring> Tally<T> {
     }
 
     pub fn finish(mut self) -> Grid<T> {
-        for column in 0..self.own.columns() {
+        for column in 0..self.direct.columns() {
             let mut carried = T::from_int(0);
-            for row in (0..self.own.rows()).rev() {
+            for row in (0..self.direct.rows()).rev() {
                 carried = carried.plus(&self.downward[(row, column)]);
-                self.own[(row, column)] = self.own[(row, column)].plus(&carried);
+                self.direct[(row, column)] = self.direct[(row, column)].plus(&carried);
             }
         }
-        self.own
+        self.direct
     }
 }

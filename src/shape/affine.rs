@@ -45,8 +45,8 @@ impl Affine {
     pub fn on_weighted<T: Ring + From<Number>>(&self, point: [&T; 3]) -> [T; 2] {
         self.0.each_ref().map(|row| {
             let terms = row.iter().zip(point).filter(|(c, _)| !c.is_plain_zero());
-            terms.fold(T::from_int(0), |sum, (c, own)| {
-                sum.plus(&own.times(&c.clone().into()))
+            terms.fold(T::from_int(0), |sum, (c, coordinate)| {
+                sum.plus(&coordinate.times(&c.clone().into()))
             })
         })
     }

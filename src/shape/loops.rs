@@ -25,8 +25,8 @@ pub struct RationalArc<T> {
 impl RationalArc<Number> {
     /// The polynomial of lowest degree that vanishes on it.
     pub fn implicit(&self, control: &Control) -> Result<Polynomial> {
-        let parts =
-            [&self.x, &self.y, &self.w].map(|own| Polynomial::from_univariate(own, Variable::T));
+        let parts = [&self.x, &self.y, &self.w]
+            .map(|coordinate| Polynomial::from_univariate(coordinate, Variable::T));
         implicit(parts.each_ref(), control)
     }
 }

@@ -176,8 +176,8 @@ impl Shape {
     /// The points that are not in it.
     pub(crate) fn complement(&self) -> Result<Self> {
         match self.region() {
-            Region::Inequality(own) if !own.chopped().is_zero() => {
-                Self::inequality(own.times_int(-1))
+            Region::Inequality(polynomial) if !polynomial.chopped().is_zero() => {
+                Self::inequality(polynomial.times_int(-1))
             }
             _ => self.complemented().map_or_else(
                 || Self::inequality(Polynomial::from_int(-1))?.difference(self),

@@ -88,11 +88,11 @@ impl RoughSides {
         let size = points
             .iter()
             .flatten()
-            .fold(0.0, |most, own| own.abs().max(most));
+            .fold(0.0, |most, coordinate| coordinate.abs().max(most));
         let radii = vertices
             .iter()
             .flatten()
-            .filter_map(|own| Some(own.as_real()?.radius.to_f64()));
+            .filter_map(|coordinate| Some(coordinate.as_real()?.radius.to_f64()));
         let error = 2.0 * (radii.fold(0.0, f64::max) + f64::EPSILON * size) + f64::MIN_POSITIVE;
         let span = points
             .iter()
@@ -109,7 +109,7 @@ impl RoughSides {
         }
     }
 
-    /// Whether both ends of `other` are surely on one side of the line through `own`.
+    /// Whether both ends of `other` are surely on one side of the line through `a` and `b`.
     fn is_beside(&self, [a, b]: [[f64; 2]; 2], other: [[f64; 2]; 2]) -> bool {
         let [first, second] =
             other.map(|c| (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]));
@@ -119,16 +119,16 @@ impl RoughSides {
 
     /// Those of the `others` that doubles cannot tell apart from one side.
     fn maybe_meeting(&self, side: usize, others: Range<usize>) -> impl Iterator<Item = usize> {
-        let own = self.ends[side];
+        let ends = self.ends[side];
         let is_past = |[a, b]: [[f64; 2]; 2], [c, d]: [[f64; 2]; 2]| {
             (0..2).any(|axis| a[axis].min(b[axis]) - c[axis].max(d[axis]) > 2.0 * self.error)
         };
         others.filter(move |&at| {
             let other = self.ends[at];
-            !(self.is_beside(own, other)
-                || self.is_beside(other, own)
-                || is_past(own, other)
-                || is_past(other, own))
+            !(self.is_beside(ends, other)
+                || self.is_beside(other, ends)
+                || is_past(ends, other)
+                || is_past(other, ends))
         })
     }
 }

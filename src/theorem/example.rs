@@ -137,7 +137,7 @@ impl<'a> Example<'a> {
             .flatten();
         factors
             .zip([Variable::X, Variable::Y])
-            .map(|(own, axis)| Polynomial::from_univariate(own, axis))
+            .map(|(factor, axis)| Polynomial::from_univariate(factor, axis))
             .collect()
     }
 

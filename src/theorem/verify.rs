@@ -140,10 +140,10 @@ pub fn verify_samples(
         }
         return example.report(rows, found);
     }
-    let own = moments
+    let data_digits = moments
         .known(0, 0)
         .and_then(|area| Number::shown_digits([area]));
-    let digits = own.or(options.digits).unwrap_or(control.digits());
+    let digits = data_digits.or(options.digits).unwrap_or(control.digits());
     example.report(
         rows,
         evidence::solutions(&example, None, &system, digits, digits)?,
@@ -190,7 +190,7 @@ impl<'a> Verifier<'a> {
             Some(centring) => centring.weight(weight),
             None => weight.clone(),
         });
-        let mut own = Self {
+        let mut verifier = Self {
             example,
             known,
             centring,
@@ -200,8 +200,8 @@ impl<'a> Verifier<'a> {
             rounds: Vec::new(),
             symmetric: None,
         };
-        own.add_round(own.shown_digits() + SPARE_DIGITS)?;
-        Ok(own)
+        verifier.add_round(verifier.shown_digits() + SPARE_DIGITS)?;
+        Ok(verifier)
     }
 
     fn shown_digits(&self) -> u32 {

@@ -67,7 +67,9 @@ impl Weight {
     /// With the floats of its polynomials taken as the rationals that they are.
     pub(crate) fn floats_made_exact(&self) -> Self {
         let exact = |factor: &Factor| match factor {
-            Factor::Polynomial(own) => Factor::Polynomial(own.map(Number::float_made_exact)),
+            Factor::Polynomial(polynomial) => {
+                Factor::Polynomial(polynomial.map(Number::float_made_exact))
+            }
             Factor::Window(_) => factor.clone(),
         };
         Self {

@@ -132,9 +132,9 @@ impl RootField {
 
                 rest = quotient;
                 factors.push(factor);
-                for (own, members) in atoms.iter_mut().zip(choice) {
+                for (image_atoms, members) in atoms.iter_mut().zip(choice) {
                     let mut bits = (0..).map(|index| members >> index & 1);
-                    own.retain(|_| bits.next() == Some(0));
+                    image_atoms.retain(|_| bits.next() == Some(0));
                 }
                 continue 'degrees;
             }
@@ -161,7 +161,7 @@ impl RootField {
 
         while possible_degrees != 0 && good_images < enough {
             let slack = bad_primes / BAD_PRIMES_PER_PACKING;
-            let mut degrees = polynomial.degrees().map(|own| own + slack);
+            let mut degrees = polynomial.degrees().map(|degree| degree + slack);
             degrees[main] = 0;
             let bits = self.factor_bits(polynomial) + 2 + slack as u32;
             let packing = Packing::new(self, bits, degrees)?;
@@ -179,8 +179,8 @@ impl RootField {
             }
 
             let atoms: Vec<_> = images.iter().map(|image| modulo.factors(image)).collect();
-            for own in &atoms {
-                possible_degrees &= own
+            for image_atoms in &atoms {
+                possible_degrees &= image_atoms
                     .iter()
                     .fold(1, |sums, atom| sums | sums << atom.degree());
             }
@@ -220,10 +220,10 @@ impl RootField {
         let highest = bits.div_ceil(prime.significant_bits() - 1);
 
         let mut embeddings = splitting.embeddings.clone();
-        let start = |(own, image): (&Vec<IntegerPolynomial>, IntegerPolynomial)| {
+        let start = |(image_atoms, image): (&Vec<IntegerPolynomial>, IntegerPolynomial)| {
             let lifted =
                 |atom: &IntegerPolynomial| LiftedFactor::new(atom.clone(), &image, Modulo(prime));
-            own.iter().map(lifted).collect()
+            image_atoms.iter().map(lifted).collect()
         };
         let mut lifted: Vec<Vec<LiftedFactor>> = atoms
             .iter()
@@ -234,8 +234,8 @@ impl RootField {
         for halvings in (0..highest.next_power_of_two().ilog2()).rev() {
             let modulus = prime.clone().pow(highest.div_ceil(1 << halvings));
             embeddings = self.lifted(&embeddings, &modulus);
-            for (own, image) in lifted.iter_mut().zip(images(packed, &embeddings)) {
-                for atom in own {
+            for (image_atoms, image) in lifted.iter_mut().zip(images(packed, &embeddings)) {
+                for atom in image_atoms {
                     control.check()?;
                     atom.lift(&image, Modulo(&modulus));
                 }
@@ -277,7 +277,12 @@ fn marked(
     };
     let images = lifted.into_iter().zip(&by_image);
     images
-        .map(|(own, weight)| own.into_iter().map(|lifted| atom(lifted, weight)).collect())
+        .map(|(image_atoms, weight)| {
+            image_atoms
+                .into_iter()
+                .map(|lifted| atom(lifted, weight))
+                .collect()
+        })
         .collect()
 }
 
@@ -337,7 +342,7 @@ fn balanced_choices(
 ) -> Result<Vec<Vec<u64>>> {
     let lists: Vec<_> = atoms
         .iter()
-        .map(|own| selections(own, degree))
+        .map(|image_atoms| selections(image_atoms, degree))
         .collect::<Result<_>>()?;
     let (low, high) = lists.split_at(lists.len() / 2);
     let mut sorted: Vec<(u64, usize)> = sums_of_marks(low)?.into_iter().zip(0..).collect();

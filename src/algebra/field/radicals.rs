@@ -41,10 +41,13 @@ impl RootField {
 
     /// The basis element of which sqrt(radicand) is a rational multiple, and that multiple.
     pub fn locate(&self, radicand: &Integer) -> Option<(usize, Rational)> {
-        self.products.iter().enumerate().find_map(|(index, own)| {
-            let square = own.times(radicand);
-            (square.is_perfect_square()).then(|| (index, (square.sqrt(), own).into()))
-        })
+        self.products
+            .iter()
+            .enumerate()
+            .find_map(|(index, product)| {
+                let square = product.times(radicand);
+                (square.is_perfect_square()).then(|| (index, (square.sqrt(), product).into()))
+            })
     }
 
     /// The a and d for which a basis element is a * sqrt(d), with shared factors taken outside.

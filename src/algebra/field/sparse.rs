@@ -189,9 +189,10 @@ impl RootField {
         control: &Control,
     ) -> Result<Option<FieldPolynomial>> {
         control.check()?;
-        let (degrees, own) = (dividend.degrees(), divisor.degrees());
-        let fits = |other: Powers| (0..PLACES).all(|at| own[at] + other[at] <= degrees[at]);
-        if own == [0; PLACES] || !fits([0; PLACES]) {
+        let (degrees, divisor_degrees) = (dividend.degrees(), divisor.degrees());
+        let fits =
+            |other: Powers| (0..PLACES).all(|at| divisor_degrees[at] + other[at] <= degrees[at]);
+        if divisor_degrees == [0; PLACES] || !fits([0; PLACES]) {
             return Ok(fits([0; PLACES]).then(|| dividend.clone()));
         }
 

@@ -79,9 +79,9 @@ proptest! {
         let found = SurdPolynomial::rational(product.square_free()).irreducible_factors(&Control::default())?;
         let found: Vec<_> = found.iter().map(|factor| factor.single_layer().unwrap().clone()).collect();
         for (factor, _) in &built {
-            prop_assert_eq!(found.iter().filter(|own| *own == factor).count(), 1, "{:?}", found);
+            prop_assert_eq!(found.iter().filter(|candidate| *candidate == factor).count(), 1, "{:?}", found);
         }
-        prop_assert!(found.iter().all(|own| built.iter().any(|(factor, _)| factor == own)));
+        prop_assert!(found.iter().all(|candidate| built.iter().any(|(factor, _)| factor == candidate)));
     }
 
     #[test]
@@ -99,8 +99,8 @@ proptest! {
         for (factor, _) in &built {
             let alike = built.iter().filter(|(other, _)| other == factor);
             let expected = (factor.clone(), alike.map(|(_, power)| power).sum());
-            prop_assert_eq!(found.iter().filter(|own| **own == expected).count(), 1, "{:?}", found);
+            prop_assert_eq!(found.iter().filter(|candidate| **candidate == expected).count(), 1, "{:?}", found);
         }
-        prop_assert!(found.iter().all(|(own, _)| built.iter().any(|(factor, _)| factor == own)));
+        prop_assert!(found.iter().all(|(candidate, _)| built.iter().any(|(factor, _)| factor == candidate)));
     }
 }

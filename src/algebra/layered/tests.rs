@@ -104,8 +104,8 @@ proptest! {
         let found = product.factors(&Control::default())?;
 
         for text in &built {
-            let own = found.iter().filter(|(factor, _)| factor.is_same_curve(&curve(text)));
-            let counts: Vec<usize> = own.map(|(_, count)| *count).collect();
+            let matching = found.iter().filter(|(factor, _)| factor.is_same_curve(&curve(text)));
+            let counts: Vec<usize> = matching.map(|(_, count)| *count).collect();
             prop_assert_eq!(counts, [built.iter().filter(|other| *other == text).count()], "{}", text);
         }
         prop_assert_eq!(found.iter().map(|(_, count)| count).sum::<usize>(), built.len());

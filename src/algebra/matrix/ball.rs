@@ -174,7 +174,7 @@ impl BallSvd {
         let ball = |entry: &Float| Real::new(entry.clone(), error.clone(), self.digits);
         let entries = self.vectors[index].iter().map(ball);
         entries
-            .map(|own| Number::from_real(own.as_estimate()))
+            .map(|entry| Number::from_real(entry.as_estimate()))
             .collect()
     }
 

@@ -129,17 +129,17 @@ impl Elimination {
             .map(midpoints)
             .enumerate()
             .collect();
-        let mut own = Self {
+        let mut elimination = Self {
             rows,
             columns: (0..matrix.columns()).collect(),
             size: 0,
             bits,
         };
-        while own.size < most && own.bring_up_pivot() {
+        while elimination.size < most && elimination.bring_up_pivot() {
             control.check()?;
-            own.eliminate();
+            elimination.eliminate();
         }
-        Ok(own)
+        Ok(elimination)
     }
 
     /// Moves an entry of the largest exponent to the diagonal. False if all that is left is zero.

@@ -73,7 +73,7 @@ fn exactly(matrix: &Matrix, targets: &Matrix, control: &Control) -> Result<Matri
         let divisor = -&vector[size + at];
         vector[..size]
             .iter()
-            .map(|own| own.divide_among(&divisor, joined.entries(), control))
+            .map(|entry| entry.divide_among(&divisor, joined.entries(), control))
             .collect()
     };
     Matrix::from_columns(null.iter().enumerate().map(column).collect::<Result<_>>()?)
@@ -84,8 +84,8 @@ fn exactly(matrix: &Matrix, targets: &Matrix, control: &Control) -> Result<Matri
 fn enclosed(matrix: &Matrix, targets: &Matrix, control: &Control) -> Result<Matrix> {
     let digits = matrix.digits(control).min(targets.digits(control));
     let bits = 2 * bits_for(digits);
-    let midpoints = |own: &Matrix| {
-        Matrix(own.0.map(|entry| {
+    let midpoints = |balls: &Matrix| {
+        Matrix(balls.0.map(|entry| {
             let ball = entry.ball(bits, digits);
             Number::from_real(Real {
                 mid: rug::Float::with_val(bits, ball.mid),

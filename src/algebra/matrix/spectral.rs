@@ -55,7 +55,7 @@ pub fn eigen(matrix: &Matrix, metric: Option<&Matrix>, control: &Control) -> Res
     }
 
     // With W' B W = I, the problem is an ordinary one for W' A W.
-    let whitener = metric.map(|own| whitener(own, control)).transpose()?;
+    let whitener = metric.map(|metric| whitener(metric, control)).transpose()?;
     let identity = Matrix::identity(size)?;
     if let Some(exact) = exact_eigen(matrix, metric.unwrap_or(&identity), control)? {
         return Ok(exact);
@@ -81,15 +81,20 @@ fn digits_lost_to(metric: &Matrix, control: &Control) -> Result<Option<u32>> {
 
 /// Doubles are taken as the rationals that they are, and the answer is rounded once.
 fn in_more_digits(pencil: [&Matrix; 2], lost: u32, control: &Control) -> Result<Eigensystem> {
-    let [matrix, metric] = pencil.map(|own| {
-        let [size, _] = own.size();
+    let [matrix, metric] = pencil.map(|doubles| {
+        let [size, _] = doubles.size();
         Matrix(Grid::from_fn(size, size, |row, column| {
-            own.0[(row.max(column), row.min(column))].nominal()
+            doubles.0[(row.max(column), row.min(column))].nominal()
         }))
     });
     let control = &control.with_working_digits(GUARD_DIGITS + 2 * lost);
     let found = eigen(&matrix, Some(&metric), control)?;
-    let rounded = |numbers: &Vec<Number>| numbers.iter().map(|own| own.to_f64().into()).collect();
+    let rounded = |numbers: &Vec<Number>| {
+        numbers
+            .iter()
+            .map(|number| number.to_f64().into())
+            .collect()
+    };
     Ok(Eigensystem {
         values: rounded(&found.values),
         vectors: found.vectors.iter().map(rounded).collect(),
@@ -222,7 +227,7 @@ pub fn dot(first: &[Number], second: &[Number]) -> Result<Number> {
 fn over(vector: &[Number], divisor: &Number, control: &Control) -> Result<Vec<Number>> {
     vector
         .iter()
-        .map(|own| own.divide(divisor, control))
+        .map(|entry| entry.divide(divisor, control))
         .collect()
 }
 
@@ -231,8 +236,8 @@ fn image(matrix: &Matrix, vector: &[Number]) -> Result<Vec<Number>> {
 }
 
 fn subtract_multiple(vector: &mut [Number], factor: &Number, other: &[Number]) {
-    for (entry, own) in vector.iter_mut().zip(other) {
-        *entry = &*entry - &(factor * own);
+    for (entry, other_entry) in vector.iter_mut().zip(other) {
+        *entry = &*entry - &(factor * other_entry);
     }
 }
 
@@ -280,7 +285,10 @@ pub fn svd(matrix: &Matrix, control: &Control) -> Result<SingularSystem> {
     let (values, right): (Vec<_>, Vec<_>) =
         match exact_eigen(&gram, &Matrix::identity(columns)?, control)? {
             Some(Eigensystem { values, vectors }) => {
-                let roots = values.iter().rev().map(|own| own.sqrt_of_sum(control));
+                let roots = values
+                    .iter()
+                    .rev()
+                    .map(|eigenvalue| eigenvalue.sqrt_of_sum(control));
                 (
                     roots.collect::<Result<_>>()?,
                     vectors.into_iter().rev().collect(),
@@ -315,7 +323,7 @@ fn perpendicular(others: &[Vec<Number>], size: usize, control: &Control) -> Resu
     let lean = |axis: &usize| {
         others
             .iter()
-            .map(|own| own[*axis].to_f64().powi(2))
+            .map(|vector| vector[*axis].to_f64().powi(2))
             .sum::<f64>()
     };
     let axis = (0..size)
@@ -336,7 +344,7 @@ fn svd_in_doubles(matrix: &Matrix) -> Result<SingularSystem> {
     let doubles = matrix.to_doubles();
     let steps = STEPS_PER_VALUE * doubles.ncols();
     let found = doubles.try_svd(true, true, f64::EPSILON, steps);
-    let parts = found.and_then(|own| Some((own.u?, own.singular_values, own.v_t?)));
+    let parts = found.and_then(|svd| Some((svd.u?, svd.singular_values, svd.v_t?)));
     let (left, values, right) =
         parts.ok_or_else(|| invalid!("the singular value decomposition did not converge"))?;
     Ok(SingularSystem {

@@ -51,7 +51,11 @@ impl<'a> Specimen<'a> {
                     .map(|_| Number::from(draw.random_range(2..range))),
             );
             let value_of = |symbol: Symbol| {
-                point[symbols.iter().position(|&own| own == symbol).unwrap_or(0)].clone()
+                point[symbols
+                    .iter()
+                    .position(|&listed| listed == symbol)
+                    .unwrap_or(0)]
+                .clone()
             };
             let at_point = |value: &Number| {
                 let [above, below] = value.to_formula()?.parts().map(|terms| terms.at(&value_of));

@@ -25,7 +25,7 @@ impl Built {
         let mut pool = pool.iter().cycle().cloned();
         let unit = |at: usize| -> Vec<Number> {
             (0..columns)
-                .map(|own| i32::from(own == at).into())
+                .map(|column| i32::from(column == at).into())
                 .collect()
         };
 

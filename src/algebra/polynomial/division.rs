@@ -114,7 +114,7 @@ impl Polynomial {
     #[cfg(not(exact_layers))]
     pub fn is_proportional_to(&self, other: &Self) -> bool {
         let largest = self.largest();
-        let Some((at, own)) = self
+        let Some((at, pivot)) = self
             .terms
             .iter()
             .find(|(_, c)| **c == largest && !c.may_be_zero())
@@ -122,11 +122,11 @@ impl Polynomial {
             return other.chopped().is_zero();
         };
         let theirs = other.coefficient_of(at);
-        let (mine, scaled) = (self.scaled(&theirs), other.scaled(own));
+        let (mine, scaled) = (self.scaled(&theirs), other.scaled(pivot));
         if mine.kind().max(scaled.kind()) == Kind::Float {
             let mismatch = mine.minus(&scaled).largest().to_f64().abs();
             return !theirs.may_be_zero()
-                && mismatch <= FLOAT_TOLERANCE * (own * &theirs).to_f64().abs();
+                && mismatch <= FLOAT_TOLERANCE * (pivot * &theirs).to_f64().abs();
         }
         !theirs.may_be_zero() && mine == scaled
     }

@@ -69,7 +69,11 @@ fn superscript<'a, E: ParseError<&'a str>>(input: &'a str) -> IResult<&'a str, (
     let plain = |raised: &str| {
         raised
             .chars()
-            .filter_map(|c| SUPERSCRIPTS.chars().position(|own| own == c))
+            .filter_map(|c| {
+                SUPERSCRIPTS
+                    .chars()
+                    .position(|superscript| superscript == c)
+            })
             .map(|digit| digit.to_string())
             .collect()
     };

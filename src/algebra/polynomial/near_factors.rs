@@ -60,10 +60,11 @@ pub fn near_factors(polynomial: &Polynomial, control: &Control) -> Result<Vec<Po
     let mut factors = Vec::new();
     while !branches.is_empty() {
         control.check()?;
-        let Some(own) = take_smallest_factor(&mut branches) else {
+        let Some(factor_branches) = take_smallest_factor(&mut branches) else {
             return Ok(vec![polynomial.clone()]);
         };
-        let factor = product_of(&own).substitute(&[(Variable::X, back.clone())], control)?;
+        let factor =
+            product_of(&factor_branches).substitute(&[(Variable::X, back.clone())], control)?;
         let least = ROUNDING_SHARE * factor.largest().to_f64().abs();
         factors.push(factor.map(|c| {
             if c.to_f64().abs() < least {
@@ -84,8 +85,8 @@ fn roots_above_origin(polynomial: &Polynomial) -> Option<Vec<Complex<f64>>> {
         true => -coefficient(row) / coefficient(degree),
         false => f64::from(row == column + 1),
     });
-    let finite =
-        Some(companion).filter(|own| degree > 0 && own.iter().all(|entry| entry.is_finite()))?;
+    let finite = Some(companion)
+        .filter(|matrix| degree > 0 && matrix.iter().all(|entry| entry.is_finite()))?;
     let schur = finite.try_schur(f64::EPSILON, MOST_ITERATIONS)?;
     Some(schur.complex_eigenvalues().iter().copied().collect())
 }
@@ -186,21 +187,21 @@ mod tests {
             vec!["y^2 - x^3 - x^2", "x^2 + 3*y^2 + 1"],
             vec!["(x^2 + y^2)^2 - x^2 + y^2"],
         ] {
-            let exact: Vec<Polynomial> = factors.iter().map(|own| own.parse().unwrap()).collect();
+            let exact: Vec<Polynomial> = factors.iter().map(|text| text.parse().unwrap()).collect();
             let product = exact
                 .iter()
-                .fold(Polynomial::from_int(1), |all, own| all.times(own));
+                .fold(Polynomial::from_int(1), |all, factor| all.times(factor));
             let found = near_factors(&product.to_unit_floats(&control).unwrap(), &control).unwrap();
 
             assert_eq!(found.len(), exact.len(), "{factors:?}");
-            for own in &exact {
-                let (i, j, lead) = own.plane_terms().next().unwrap();
-                let is_own = |other: &Polynomial| {
+            for factor in &exact {
+                let (i, j, lead) = factor.plane_terms().next().unwrap();
+                let is_multiple = |other: &Polynomial| {
                     let scale = other.coefficient(i, j);
-                    let difference = other.scaled(lead).minus(&own.scaled(&scale));
+                    let difference = other.scaled(lead).minus(&factor.scaled(&scale));
                     difference.largest().to_f64().abs() < 1e-10 * scale.to_f64().abs()
                 };
-                assert!(found.iter().any(is_own), "{own}");
+                assert!(found.iter().any(is_multiple), "{factor}");
             }
         }
     }

@@ -148,8 +148,9 @@ fn warm_up(polynomial: &Univariate<Float>, roots: &mut [Complex<Float>]) {
     let mut fast: Vec<Complex64> = roots.iter().map(Complex::to_doubles).collect();
     for index in (0..SWEEPS).flat_map(|_| 0..roots.len()) {
         let root = fast[index];
-        let at = |own: &Univariate<f64>| {
-            own.coefficients()
+        let at = |polynomial: &Univariate<f64>| {
+            polynomial
+                .coefficients()
                 .iter()
                 .rev()
                 .fold(Complex64::ZERO, |value, c| value * root + c)
@@ -255,8 +256,8 @@ fn converge(
 ) -> Result<()> {
     // Fewer points than this are not worth sending to another thread.
     const POINTS_A_TASK: usize = 32;
-    let both =
-        [polynomial, &polynomial.derivative()].map(|own| RoundedPolynomial::new(own, precision));
+    let both = [polynomial, &polynomial.derivative()]
+        .map(|exact| RoundedPolynomial::new(exact, precision));
     for (root, standing) in roots.iter_mut().zip(&mut *standings) {
         root.re.set_prec(precision);
         root.im.set_prec(precision);
@@ -273,7 +274,7 @@ fn converge(
         let evaluate = |&index: &usize| {
             control
                 .check()
-                .map(|()| both.each_ref().map(|own| own.at(&roots[index])))
+                .map(|()| both.each_ref().map(|rounded| rounded.at(&roots[index])))
         };
         let values: Vec<_> = moving
             .par_iter()
@@ -281,22 +282,22 @@ fn converge(
             .map(evaluate)
             .collect::<Result<_>>()?;
 
-        for (index, [own, slope]) in moving.into_iter().zip(values) {
+        for (index, [residual, slope]) in moving.into_iter().zip(values) {
             let least_slope = slope.value.size_below().minus_below(slope.noise);
-            let radius =
-                (own.value.size_above() + own.noise) / least_slope * Bound::count(roots.len());
+            let radius = (residual.value.size_above() + residual.noise) / least_slope
+                * Bound::count(roots.len());
             if radius.shifted(bits.into()) <= roots[index].size_below()
                 && is_isolated(roots, index, radius)
             {
                 standings[index] = Standing::Proved(radius);
-            } else if own.value.size_below() <= own.noise {
+            } else if residual.value.size_below() <= residual.noise {
                 standings[index] = Standing::Starved;
             } else {
                 let next = improved(
                     roots,
                     &rough,
                     index,
-                    slope.value.times(&own.value.inverse()),
+                    slope.value.times(&residual.value.inverse()),
                 );
                 if next.norm_squared().is_finite() {
                     roots[index] = next;

@@ -78,7 +78,9 @@ impl RealRoot {
         let polynomial = polynomial.primitive();
         if polynomial.layers().len() < 2 {
             let rational = polynomial.single_layer();
-            return rational.map_or(Ok(Vec::new()), |own| Self::all_of_rational(own, control));
+            return rational.map_or(Ok(Vec::new()), |layer| {
+                Self::all_of_rational(layer, control)
+            });
         }
 
         let (zeros, rest) = polynomial.without_zero_roots();
@@ -272,9 +274,12 @@ impl RealRoot {
         const MOST_DOUBLINGS: usize = 12;
 
         let pair = [&self.polynomial.exact, &other.polynomial.exact];
-        let patience = if pair.iter().all(|own| own.single_layer().is_some()) {
+        let patience = if pair
+            .iter()
+            .all(|polynomial| polynomial.single_layer().is_some())
+        {
             BISECTIONS_BEFORE_GCD
-        } else if pair.iter().any(|own| own.degree() == 1) {
+        } else if pair.iter().any(|polynomial| polynomial.degree() == 1) {
             0
         } else {
             BISECTIONS_BEFORE_FIELD_GCD
@@ -310,11 +315,11 @@ impl RealRoot {
     /// For roots whose intervals meet.
     fn shares_root_with(&self, other: &Self, control: &Control) -> Result<bool> {
         let (low, high) = ((&self.low).max(&other.low), (&self.high).min(&other.high));
-        let (own, others) = (&self.polynomial.exact, &other.polynomial.exact);
+        let (polynomial, other_polynomial) = (&self.polynomial.exact, &other.polynomial.exact);
         if low == high {
-            return Ok(own.vanishes_at(low) && others.vanishes_at(low));
+            return Ok(polynomial.vanishes_at(low) && other_polynomial.vanishes_at(low));
         }
-        let common = own.gcd(others, control)?;
+        let common = polynomial.gcd(other_polynomial, control)?;
         Ok(common.sign_at(low) != common.sign_at(high))
     }
 

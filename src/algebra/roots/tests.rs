@@ -122,12 +122,12 @@ proptest! {
     fn rational_and_quadratic_roots_are_recognised(factors in factors(3)) {
         let control = Control::default();
         for (root, truth) in isolate(&factors).iter().zip(sorted_roots(&factors)) {
-            let own = factors.iter().find(|factor| factor.real_roots().contains(&truth)).unwrap();
+            let source = factors.iter().find(|factor| factor.real_roots().contains(&truth)).unwrap();
             let exact = root.to_exact(&control)?.expect("its degree is at most 2");
 
-            let offset = &exact - &Number::from_gmp(&own.centre);
-            prop_assert_eq!((&offset * &offset).to_gmp(), Some(own.square.clone()));
-            prop_assert_eq!(offset.sign(), Some(truth.cmp(&own.centre)));
+            let offset = &exact - &Number::from_gmp(&source.centre);
+            prop_assert_eq!((&offset * &offset).to_gmp(), Some(source.square.clone()));
+            prop_assert_eq!(offset.sign(), Some(truth.cmp(&source.centre)));
         }
     }
 

@@ -185,7 +185,7 @@ fn of_reals(
     // Doubled, so that a stretch which only touches the bound is clear.
     let error = polynomial.map(|c| {
         c.error_estimate()
-            .map_or(0.into(), |own| own.nominal().times_int(2))
+            .map_or(0.into(), |radius| radius.nominal().times_int(2))
     });
     let mut cuts = Vec::new();
     for side in [error.clone(), error.along(&0.into(), &(-1).into())] {

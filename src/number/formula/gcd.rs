@@ -160,7 +160,7 @@ pub(super) fn by_remainders(first: &Terms, second: &Terms, main: Symbol) -> Term
         (split(first), split(second));
     while let Some(least) = degree(&divisor) {
         let scale = leading(&divisor);
-        while let Some(excess) = degree(&dividend).and_then(|own| own.checked_sub(least)) {
+        while let Some(excess) = degree(&dividend).and_then(|highest| highest.checked_sub(least)) {
             let step = leading(&dividend).times(&Terms::power(main, excess));
             dividend = dividend.times(&scale).minus(&step.times(&divisor));
         }

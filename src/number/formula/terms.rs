@@ -18,7 +18,7 @@ pub type Monomial = Vec<(Reverse<Symbol>, u32)>;
 pub struct Terms(pub BTreeMap<Monomial, Number>);
 
 pub fn power_of(monomial: &Monomial, symbol: Symbol) -> u32 {
-    let found = monomial.iter().find(|(own, _)| own.0 == symbol);
+    let found = monomial.iter().find(|(factor, _)| factor.0 == symbol);
     found.map_or(0, |(_, power)| *power)
 }
 
@@ -36,8 +36,8 @@ fn product(first: &Monomial, second: &Monomial) -> Monomial {
 fn quotient(dividend: &Monomial, divisor: &Monomial) -> Option<Monomial> {
     let mut rest = dividend.clone();
     for (symbol, power) in divisor {
-        let (_, own) = rest.iter_mut().find(|(known, _)| known == symbol)?;
-        *own = own.checked_sub(*power)?;
+        let (_, remaining) = rest.iter_mut().find(|(known, _)| known == symbol)?;
+        *remaining = remaining.checked_sub(*power)?;
     }
     rest.retain(|(_, power)| *power > 0);
     Some(rest)
@@ -184,7 +184,7 @@ impl Terms {
         for (monomial, c) in &self.0 {
             let power = power_of(monomial, symbol) as usize;
             coefficients.resize(coefficients.len().max(power + 1), Self::default());
-            let others = monomial.iter().filter(|(own, _)| own.0 != symbol);
+            let others = monomial.iter().filter(|(factor, _)| factor.0 != symbol);
             coefficients[power].add_term(others.copied().collect(), c.clone());
         }
         coefficients

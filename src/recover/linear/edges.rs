@@ -22,7 +22,7 @@ const MOST_ROWS: usize = 400;
 
 /// Neighbouring rows share most of their noise, and whitening would trust their differences without
 /// bound. So each gets noise of its own: this share of its variance, over its strength squared.
-const OWN_NOISE_SHARE: f64 = 0.05;
+const INDEPENDENT_NOISE_SHARE: f64 = 0.05;
 
 struct EdgeWindow {
     /// The unit vector along g.
@@ -94,7 +94,7 @@ impl EdgeRows {
         let half_done = self.along_normals(&self.equations.covariance(coefficients));
         let mut covariance = self.along_normals(&half_done.transpose());
         for (at, window) in self.windows.iter().enumerate() {
-            covariance[(at, at)] *= 1.0 + OWN_NOISE_SHARE / window.strength.powi(2);
+            covariance[(at, at)] *= 1.0 + INDEPENDENT_NOISE_SHARE / window.strength.powi(2);
         }
 
         let rows = self.along_normals(&self.equations.matrix);

@@ -222,13 +222,13 @@ impl<'a> SampleIntegrand<'a> {
             self.bits,
             control,
             visit,
-            |(contributions, own_error, own_weight)| {
+            |(contributions, panel_error, panel_weight)| {
                 contributions
                     .iter()
                     .for_each(|contribution| tally.add(contribution));
                 additions += contributions.len();
-                error += own_error;
-                weight += own_weight;
+                error += panel_error;
+                weight += panel_weight;
             },
         )?;
 
@@ -283,13 +283,13 @@ pub(super) fn reals(
         if has_digits || !can_improve || bits > most_bits {
             let peak = integrand.profile.bound(0, Bound::ZERO) + integrand.profile.error;
             let enclosed = |value: &Float| {
-                let own = Real {
+                let ball = Real {
                     is_estimate: sigma.is_some_and(|sigma| sigma.is_estimate),
                     ..Real::new(Float::with_val(bits, value), error.to_float(), digits)
                 };
                 match &doubt {
-                    Some(doubt) => doubt.widen(&own, (peak * integrand.density).pow(2)),
-                    None => own,
+                    Some(doubt) => doubt.widen(&ball, (peak * integrand.density).pow(2)),
+                    None => ball,
                 }
             };
             return Ok(values.map(|value| Number::from_real(enclosed(value))));

@@ -82,7 +82,7 @@ impl Profile {
                 majorant
                     .iter_mut()
                     .zip(sizes(&widened))
-                    .for_each(|(most, own)| *most = most.max(own));
+                    .for_each(|(most, size)| *most = most.max(size));
                 largest_terms = largest_terms.max(
                     above(&ends[0])
                         .max(above(&ends[1]))

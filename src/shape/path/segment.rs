@@ -60,7 +60,7 @@ impl Segment {
             inner: self
                 .inner
                 .iter()
-                .map(|own| own.each_ref().map(convert))
+                .map(|control_point| control_point.each_ref().map(convert))
                 .collect(),
             last_weight: self.last_weight.clone(),
         }

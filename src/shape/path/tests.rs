@@ -95,7 +95,7 @@ proptest! {
         for segment in path.segments() {
             let arc = segment.arc();
             for (u, end) in [-1, 1].into_iter().zip(&segment.ends) {
-                let [x, y, w] = [&arc.x, &arc.y, &arc.w].map(|own| own.at(&u.into()));
+                let [x, y, w] = [&arc.x, &arc.y, &arc.w].map(|coordinate| coordinate.at(&u.into()));
                 prop_assert!((&x - &(&end[0] * &w)).is_zero() && (&y - &(&end[1] * &w)).is_zero());
             }
         }

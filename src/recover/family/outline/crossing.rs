@@ -113,11 +113,11 @@ impl Outline {
         None
     }
 
-    /// The chords that reach into a rectangle, but for those of the pieces that `is_own`, by circuit and rank.
+    /// The chords that reach into a rectangle, but for those of the pieces that `is_excluded`, by circuit and rank.
     pub(super) fn chords_within(
         &self,
         [[left, right], [bottom, top]]: [[f64; 2]; 2],
-        is_own: impl Fn(usize, usize) -> bool,
+        is_excluded: impl Fn(usize, usize) -> bool,
     ) -> Rc<[Chord]> {
         let gap = |z: Complex64| {
             (Complex64::new(z.re.clamp(left, right), z.im.clamp(bottom, top)) - z).norm_sqr()
@@ -127,7 +127,7 @@ impl Outline {
             for rank in 0..circuit.0.len() {
                 // No tame curve is farther from its start than twice its chord.
                 let [from, to] = [rank, rank + 1].map(|rank| circuit.knot(rank).point);
-                if gap(from) <= 4.0 * (to - from).norm_sqr() && !is_own(index, rank) {
+                if gap(from) <= 4.0 * (to - from).norm_sqr() && !is_excluded(index, rank) {
                     chords.extend(
                         circuit
                             .chords(rank)

@@ -132,9 +132,9 @@ impl Circuit {
             *next += usize::from(knot.is_free && is_parameter);
             (knot.is_free && is_parameter).then(|| *next - 1)
         };
-        let is_own = |side: usize| self.ruling_line(rank, side).is_none();
-        let [x, y, arriving] = [take(true), take(true), take(is_own(0))];
-        let leaving = take(is_own(1) && !knot.is_smooth);
+        let has_free_direction = |side: usize| self.ruling_line(rank, side).is_none();
+        let [x, y, arriving] = [take(true), take(true), take(has_free_direction(0))];
+        let leaving = take(has_free_direction(1) && !knot.is_smooth);
         [
             x,
             y,

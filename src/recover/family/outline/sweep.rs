@@ -206,19 +206,19 @@ impl<'a> Sweeper<'a> {
         let (ahead, behind) = circuit
             .gap()
             .map_or((count, 0), |gap| (gap, circuit.0.len() - gap - 1));
-        let is_own =
+        let is_in_circuit =
             |other: usize, rank: usize| other == index && (rank < ahead || rank >= count - behind);
         let section = Outline {
             circuits: vec![circuit.clone()],
-            obstacles: self.outline.chords_within(fence, is_own),
+            obstacles: self.outline.chords_within(fence, is_in_circuit),
             fence,
             ..self.outline
         };
         let places = problem.seeing(fence, problem.edge_spread());
         let corner = places.each_ref().map(|range| range.start);
         let local = problem.part(places);
-        let own = section.render(&local, None, Accuracy::Search).coverage;
-        let values = own.zip_map(&local.values, |own, left| own + left);
+        let coverage = section.render(&local, None, Accuracy::Search).coverage;
+        let values = coverage.zip_map(&local.values, |covered, left| covered + left);
         (section, local.with_values(values), corner)
     }
 

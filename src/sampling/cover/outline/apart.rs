@@ -69,7 +69,7 @@ fn is_pair_apart(pair: [Stroke; 2], corners: [Option<[f64; 2]>; 2], trials: &mut
 /// Tries the axes, and the normal of each chord.
 fn is_parted(pair: &[Stroke; 2]) -> bool {
     let has_gap = |direction: [f64; 2]| {
-        let [first, second] = pair.each_ref().map(|own| shadow(own, direction));
+        let [first, second] = pair.each_ref().map(|stroke| shadow(stroke, direction));
         first[0] - second[1] > LEAST_GAP || second[0] - first[1] > LEAST_GAP
     };
     let has_gap_beside = |stroke: &Stroke| {
@@ -83,9 +83,10 @@ fn is_parted(pair: &[Stroke; 2]) -> bool {
 /// The range of the control points along a unit vector.
 fn shadow(stroke: &Stroke, [across, up]: [f64; 2]) -> [f64; 2] {
     let along = stroke.points().iter().map(|[x, y]| x * across + y * up);
-    along.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], own| {
-        [least.min(own), most.max(own)]
-    })
+    along.fold(
+        [f64::INFINITY, f64::NEG_INFINITY],
+        |[least, most], position| [least.min(position), most.max(position)],
+    )
 }
 
 fn distance(from: [f64; 2], to: [f64; 2]) -> f64 {

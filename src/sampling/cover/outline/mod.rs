@@ -39,7 +39,7 @@ pub fn boundary_of(chains: &[Vec<Stroke>], control: &Control) -> Result<Option<V
         let turn = if signed_area(contour) > 0.0 { 1 } else { -1 };
         match (outside, outside + turn) {
             (0, 1) | (1, 0) => boundary.extend(contour),
-            (0, -1) | (-1, 0) => boundary.extend(contour.iter().map(|own| own.reversed())),
+            (0, -1) | (-1, 0) => boundary.extend(contour.iter().map(|stroke| stroke.reversed())),
             _ => {}
         }
     }

@@ -54,7 +54,9 @@ impl Stroke {
     }
 
     pub fn over(mut self, unit: f64) -> Self {
-        self.points = self.points.map(|point| point.map(|own| own / unit));
+        self.points = self
+            .points
+            .map(|point| point.map(|coordinate| coordinate / unit));
         self
     }
 
@@ -63,8 +65,8 @@ impl Stroke {
         for at in 0..self.degree {
             let weight = self.weights[at] + t * (self.weights[at + 1] - self.weights[at]);
             let share = t * self.weights[at + 1] / weight;
-            let (own, next) = (self.points[at], self.points[at + 1]);
-            self.points[at] = [0, 1].map(|axis| own[axis] + share * (next[axis] - own[axis]));
+            let (point, next) = (self.points[at], self.points[at + 1]);
+            self.points[at] = [0, 1].map(|axis| point[axis] + share * (next[axis] - point[axis]));
             self.weights[at] = weight;
         }
         self.degree -= 1;
@@ -89,7 +91,7 @@ impl Stroke {
         let (start, mut chord) = (self.points[0], *self);
         chord.points = self
             .points
-            .map(|own| [own[0] - start[0], own[1] - start[1]]);
+            .map(|point| [point[0] - start[0], point[1] - start[1]]);
         while chord.degree > 1 {
             chord = chord.lowered(t);
         }
@@ -120,7 +122,7 @@ impl Stroke {
     /// Appends its parts in order. Each is monotone in x and in y, and has even weights.
     pub fn append_simple_parts(&self, parts: &mut Vec<Self>) {
         let weights = &self.weights[..=self.degree];
-        let is_even = |own: &f64| weights.iter().all(|other| *own <= EVEN_WEIGHTS * other);
+        let is_even = |weight: &f64| weights.iter().all(|other| *weight <= EVEN_WEIGHTS * other);
         if !weights.iter().all(is_even) {
             for half in self.split(0.5) {
                 half.append_simple_parts(parts);
@@ -159,7 +161,10 @@ impl Stroke {
         let mut coefficients = Vec::new();
         for binomial in &binomials::<f64>(self.degree)[self.degree] {
             coefficients.push(binomial * differences[0]);
-            differences = differences.windows(2).map(|own| own[1] - own[0]).collect();
+            differences = differences
+                .windows(2)
+                .map(|pair| pair[1] - pair[0])
+                .collect();
         }
         Univariate::new(coefficients)
     }

@@ -185,7 +185,10 @@ impl<'a> OutlineWalk<'a> {
         [left, right]: [f64; 2],
         sign: f64,
     ) {
-        let (middle, halves) = (0.5 * (left + right), cell.map(|own| self.spans[own].half));
+        let (middle, halves) = (
+            0.5 * (left + right),
+            cell.map(|index| self.spans[index].half),
+        );
         let [first, central, last] = [left, middle, right].map(|t| stroke.at(t)[1]);
         let bend = |axis: usize| {
             let change = (first[axis] - central[axis]).abs() + (last[axis] - central[axis]).abs();
@@ -214,7 +217,7 @@ impl<'a> OutlineWalk<'a> {
             for (column, ends) in self.cells_of(range) {
                 let is_whole = ends == [self.lines[column], self.lines[column + 1]];
                 match self.cover.runs.last_mut() {
-                    Some((own, run)) if is_whole && *own == row && run.end == column => {
+                    Some((run_row, run)) if is_whole && *run_row == row && run.end == column => {
                         run.end += 1
                     }
                     _ if is_whole => self.cover.runs.push((row, column..column + 1)),

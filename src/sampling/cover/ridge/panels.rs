@@ -113,10 +113,10 @@ impl<'a, const N: usize> LensPanels<'a, N> {
     /// `end`, so well that nothing of note can lie between there and the nearest node.
     fn reaches(&self, panel: &[LensNode], end: usize, u: f64) -> bool {
         let (nodes, target) = (&FULL_RULE.nodes, [-1.0, 1.0][end]);
-        let lagrange = |own: f64| -> f64 {
-            let others = nodes.iter().filter(|&&other| other != own);
+        let lagrange = |node: f64| -> f64 {
+            let others = nodes.iter().filter(|&&other| other != node);
             others
-                .map(|other| (target - other) / (own - other))
+                .map(|other| (target - other) / (node - other))
                 .product()
         };
         let terms = panel.iter().zip(nodes);
