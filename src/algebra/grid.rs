@@ -71,7 +71,7 @@ impl<T> Grid<T> {
         self.frame_places().map(|place| &self[place])
     }
 
-    /// Their rows and columns.
+    /// The rows and columns of the entries along the four sides.
     pub fn frame_places(&self) -> impl Iterator<Item = (usize, usize)> + use<T> {
         let (rows, columns) = (self.rows, self.columns);
         let ends = |count: usize| (0..count).step_by(count.saturating_sub(1).max(1));

@@ -265,7 +265,7 @@ fn psnr_of_boundary_polynomial(
     half_width: &Number,
     control: &Control,
 ) -> Result<Option<f64>> {
-    // Two writings of one set differ by far less than this share of the plane, 1e-9.
+    // Two descriptions of one set score far above this PSNR, which is a difference of 1e-9 of the plane.
     const SAME_SET: f64 = 90.0;
 
     if shape.polynomial().is_some() {

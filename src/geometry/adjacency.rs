@@ -1,50 +1,50 @@
-//! Which slabs on the two sides of a cut are open to each other, decided exactly.
+//! Which sectors on the two sides of a critical line are open to each other, decided exactly.
 //!
-//! A *level* is a rational y at which a short horizontal segment crosses the cut and meets no curve. It
-//! proves that the slabs at its two ends are joined. The levels show every such pair if they separate all the
-//! points at which curves meet the cut. They are proposed in two ways:
+//! A *level* is a rational y at which a short horizontal segment crosses the critical line and meets no curve.
+//! It proves that the sectors at its two ends are joined. The levels show every such pair if they separate all
+//! the points at which curves meet that line. They are proposed in two ways:
 //!
-//! - Between the branches on two vertical lines near the cut. That is enough if the branches between each two
-//!   levels are shown to reach one point, as they are at a simple tangent or a simple crossing.
-//! - Between the roots of a resultant that has the y of every such point. That is always enough, but costly
-//!   at a cut of high degree.
+//! - Between the branches on two vertical lines near the critical line. That is enough if the branches between
+//!   each two levels are shown to reach one point, as they are at a simple tangent or a simple crossing.
+//! - Between the roots of a resultant that has the y of every such point. That is always enough, but costly at
+//!   a critical value of high degree.
 
 use std::cmp::Ordering;
 
 use rug::Rational;
 
 use super::decomposition::{Branch, Decomposition};
-use super::strokes::Carrier;
+use super::strokes::IrreducibleComponent;
 use crate::algebra::{RealRoot, SurdBivariate, SurdPolynomial};
 use crate::control::{Control, Result};
 use crate::number::{Number, Ring, simplest_between};
 
-/// The near lines are first these many bits closer to the cut than its strips' own lines. A branch moves by
-/// the square root of that at a tangent. The second try is for thin shapes.
+/// The two near lines start 2^bits times closer to the critical line than the sample points of its stacks are.
+/// At a tangent, a branch moves by the square root of that distance. The second try is for thin shapes.
 const APPROACH_BITS: [u32; 2] = [24, 200];
 
-/// The pairs of slabs, left and right of a cut, that share a stretch of it. The slabs are those between the
-/// `walls`, which are some branches of each strip from below. Vertical lines are no walls.
-fn open_slabs(
+/// The pairs of sectors, left and right of a critical line, that share a segment of it. Only the `walls`, which
+/// are some branches of each stack from below, count as dividing sectors. A vertical line is never a wall.
+fn open_sectors(
     decomposition: &Decomposition,
-    cut: usize,
+    critical_value: usize,
     walls: [Vec<&Branch>; 2],
     control: &Control,
 ) -> Result<Vec<[usize; 2]>> {
     let mut curves: Vec<usize> = walls.iter().flatten().map(|branch| branch.curve).collect();
     curves.sort_unstable();
     curves.dedup();
-    let carriers: Vec<&Carrier> = curves
+    let components: Vec<&IrreducibleComponent> = curves
         .iter()
-        .map(|&curve| &decomposition.curves[curve].carrier)
+        .map(|&curve| &decomposition.curves[curve].component)
         .collect();
-    let quick = match decomposition.cuts[cut].x.degree() {
-        // The resultant costs next to nothing.
+    let quick = match decomposition.critical_values[critical_value].x.degree() {
+        // At so low a degree the resultant costs next to nothing.
         0..=2 => None,
-        _ => Passage::by_near_lines(decomposition, cut, &carriers, control)?,
+        _ => Passage::by_near_lines(decomposition, critical_value, &components, control)?,
     };
     let passage = quick.map_or_else(
-        || Passage::by_resultant(decomposition, cut, &carriers, control),
+        || Passage::by_resultant(decomposition, critical_value, &components, control),
         Ok,
     )?;
     let walls_below = |level: &Level, side: usize| {
@@ -61,18 +61,18 @@ fn open_slabs(
         .collect())
 }
 
-/// Rationals that interleave the y of all points of the curves above the roots of `cut`.
+/// Rationals that interleave the y of all points of the curves above the roots of `critical_value`.
 fn exact_levels(
-    cut: &SurdPolynomial,
-    carriers: &[&Carrier],
+    critical_value: &SurdPolynomial,
+    components: &[&IrreducibleComponent],
     control: &Control,
 ) -> Result<Vec<Rational>> {
-    let (mut heights, cut) = (Vec::new(), cut.in_x().transposed());
-    for carrier in carriers {
-        let sideways: SurdBivariate = carrier.polynomial.transposed();
+    let (mut heights, critical_value) = (Vec::new(), critical_value.in_x().transposed());
+    for component in components {
+        let sideways: SurdBivariate = component.polynomial.transposed();
         let resultant = match sideways.degree() {
             0 => sideways.coefficient(0),
-            _ => sideways.resultant_in_y(&cut, control)?,
+            _ => sideways.resultant_in_y(&critical_value, control)?,
         };
         heights.extend(RealRoot::all(resultant.square_free(control)?, control)?);
     }
@@ -93,14 +93,15 @@ pub fn count_below<'a>(roots: impl IntoIterator<Item = &'a RealRoot>, value: &Ra
         .count()
 }
 
+/// A horizontal segment that crosses the critical line and meets no curve.
 struct Level {
     /// On each side, how many branches of each curve are below it.
     below: [Vec<usize>; 2],
 }
 
-/// The band between two vertical lines, one in each strip beside a cut.
+/// The band between two vertical lines, one in each stack beside a critical line.
 struct Passage<'a> {
-    carriers: &'a [&'a Carrier],
+    components: &'a [&'a IrreducibleComponent],
     lines: [Rational; 2],
     /// On each line, every real branch of each curve.
     heights: [Vec<Vec<RealRoot>>; 2],
@@ -112,12 +113,12 @@ impl<'a> Passage<'a> {
     /// `None` unless the levels are shown to separate all points.
     fn by_near_lines(
         decomposition: &Decomposition,
-        cut: usize,
-        carriers: &'a [&'a Carrier],
+        critical_value: usize,
+        components: &'a [&'a IrreducibleComponent],
         control: &Control,
     ) -> Result<Option<Self>> {
         for bits in APPROACH_BITS {
-            let mut passage = Self::new(decomposition, cut, carriers, bits, control)?;
+            let mut passage = Self::new(decomposition, critical_value, components, bits, control)?;
             passage.add_levels(&passage.gaps(control)?, control)?;
             if passage.separates_all_points(control)? {
                 return Ok(Some(passage));
@@ -128,16 +129,18 @@ impl<'a> Passage<'a> {
 
     fn by_resultant(
         decomposition: &Decomposition,
-        cut: usize,
-        carriers: &'a [&'a Carrier],
+        critical_value: usize,
+        components: &'a [&'a IrreducibleComponent],
         control: &Control,
     ) -> Result<Self> {
-        let polynomial = decomposition.cuts[cut].x.least_polynomial(control)?;
-        let levels = exact_levels(&polynomial, carriers, control)?;
-        // No curve meets the cut at these levels, so they are all clear once the lines are near enough.
+        let polynomial = decomposition.critical_values[critical_value]
+            .x
+            .least_polynomial(control)?;
+        let levels = exact_levels(&polynomial, components, control)?;
+        // No curve meets the critical line at these levels, so they are all clear once the lines are near enough.
         let mut bits = APPROACH_BITS[0];
         loop {
-            let mut passage = Self::new(decomposition, cut, carriers, bits, control)?;
+            let mut passage = Self::new(decomposition, critical_value, components, bits, control)?;
             passage.add_levels(&levels, control)?;
             if passage.levels.len() == levels.len() {
                 return Ok(passage);
@@ -148,13 +151,14 @@ impl<'a> Passage<'a> {
 
     fn new(
         decomposition: &Decomposition,
-        cut: usize,
-        carriers: &'a [&'a Carrier],
+        critical_value: usize,
+        components: &'a [&'a IrreducibleComponent],
         bits: u32,
         control: &Control,
     ) -> Result<Self> {
-        let mut root = decomposition.cuts[cut].x.clone();
-        let [left, right] = [cut, cut + 1].map(|strip| &decomposition.strips[strip].x);
+        let mut root = decomposition.critical_values[critical_value].x.clone();
+        let [left, right] =
+            [critical_value, critical_value + 1].map(|stack| &decomposition.stacks[stack].x);
         let approach = root.low.minus(left).min(right.minus(&root.high)) >> bits;
         root.narrow_to(&approach);
         let lines = [
@@ -168,13 +172,13 @@ impl<'a> Passage<'a> {
             ),
         ];
         let heights_on = |x: &Rational| -> Result<Vec<Vec<RealRoot>>> {
-            let branches = |carrier: &&Carrier| {
-                RealRoot::all(carrier.polynomial.fibre(x).primitive(), control)
+            let branches = |component: &&IrreducibleComponent| {
+                RealRoot::all(component.polynomial.fibre(x).primitive(), control)
             };
-            carriers.iter().map(branches).collect()
+            components.iter().map(branches).collect()
         };
         Ok(Self {
-            carriers,
+            components,
             heights: [heights_on(&lines[0])?, heights_on(&lines[1])?],
             lines,
             levels: Vec::new(),
@@ -194,9 +198,9 @@ impl<'a> Passage<'a> {
         for y in heights {
             control.check()?;
             if self
-                .carriers
+                .components
                 .iter()
-                .all(|carrier| self.is_clear(carrier, y))
+                .all(|component| self.is_clear(component, y))
             {
                 let counts = |curves: &Vec<Vec<RealRoot>>| {
                     curves
@@ -214,9 +218,9 @@ impl<'a> Passage<'a> {
 
     /// True only if the curve's polynomial keeps one sign along the segment: its value at the left end
     /// outweighs all the other terms of its Taylor series there.
-    fn is_clear(&self, carrier: &Carrier, y: &Rational) -> bool {
+    fn is_clear(&self, component: &IrreducibleComponent, y: &Rational) -> bool {
         let [left, right] = &self.lines;
-        let along = carrier.polynomial.transposed().fibre(y);
+        let along = component.polynomial.transposed().fibre(y);
         if along.sign_at(left) != along.sign_at(right) {
             return false;
         }
@@ -254,15 +258,15 @@ impl<'a> Passage<'a> {
     }
 
     /// An even number of branches of a real curve end at each of its points, so two that are alone share one.
-    /// Two curves that change places have crossed, and within their spans they cross only on a cut.
+    /// Two curves that change places have crossed, and within their spans they cross only on a critical line.
     fn reach_one_point(&self, lower: &Level, upper: &Level, control: &Control) -> Result<bool> {
         let counts =
             |curve: usize| [0, 1].map(|side| upper.below[side][curve] - lower.below[side][curve]);
-        let present: Vec<usize> = (0..self.carriers.len())
+        let present: Vec<usize> = (0..self.components.len())
             .filter(|&curve| counts(curve) != [0, 0])
             .collect();
         let passes = |curve: usize| {
-            counts(curve) == [1, 1] && self.lines.iter().all(|x| self.carriers[curve].spans(x))
+            counts(curve) == [1, 1] && self.lines.iter().all(|x| self.components[curve].spans(x))
         };
         Ok(match present[..] {
             [] => true,
@@ -303,23 +307,26 @@ impl Partition {
     }
 }
 
-/// For each strip, a label for each slab between its `walls`. Slabs have one label if a chain of those that
-/// `may_join` across a cut leads from one to the other. The labels rise from left to right.
-pub fn connected_slabs<'a>(
+/// For each stack, a label for each sector between its `walls`. Sectors have one label if a chain of those that
+/// `may_join` across a critical line leads from one to the other. The labels rise from left to right.
+pub fn connected_sectors<'a>(
     decomposition: &Decomposition,
     walls: impl Fn(usize) -> Vec<&'a Branch>,
     may_join: impl Fn(usize, [usize; 2]) -> bool,
     control: &Control,
 ) -> Result<Vec<Vec<usize>>> {
     let mut next = 0..;
-    let numbered = |strip: usize| next.by_ref().take(walls(strip).len() + 1).collect();
-    let mut labels: Vec<Vec<usize>> = (0..decomposition.strips.len()).map(numbered).collect();
+    let numbered = |stack: usize| next.by_ref().take(walls(stack).len() + 1).collect();
+    let mut labels: Vec<Vec<usize>> = (0..decomposition.stacks.len()).map(numbered).collect();
     let mut partition = Partition::new(next.start);
-    for cut in 0..decomposition.cuts.len() {
-        let sides = [walls(cut), walls(cut + 1)];
-        for [left, right] in open_slabs(decomposition, cut, sides, control)? {
-            if may_join(cut, [left, right]) {
-                partition.join([labels[cut][left], labels[cut + 1][right]]);
+    for critical_value in 0..decomposition.critical_values.len() {
+        let sides = [walls(critical_value), walls(critical_value + 1)];
+        for [left, right] in open_sectors(decomposition, critical_value, sides, control)? {
+            if may_join(critical_value, [left, right]) {
+                partition.join([
+                    labels[critical_value][left],
+                    labels[critical_value + 1][right],
+                ]);
             }
         }
     }
@@ -341,18 +348,20 @@ mod tests {
         let (control, mut compared) = (Control::default(), 0);
         for views in seeds(40).map(|seed| Views::new(&grid_shape(seed))) {
             let decomposition = &views.over_x(&control).unwrap().decomposition;
-            let curves = decomposition.curves.iter().map(|curve| &curve.carrier);
-            let carriers: Vec<_> = curves
-                .filter(|carrier| carrier.polynomial.degree() > 0)
+            let curves = decomposition.curves.iter().map(|curve| &curve.component);
+            let components: Vec<_> = curves
+                .filter(|component| component.polynomial.degree() > 0)
                 .collect();
-            for cut in 0..decomposition.cuts.len() {
+            for critical_value in 0..decomposition.critical_values.len() {
                 let Some(quick) =
-                    Passage::by_near_lines(decomposition, cut, &carriers, &control).unwrap()
+                    Passage::by_near_lines(decomposition, critical_value, &components, &control)
+                        .unwrap()
                 else {
                     continue;
                 };
                 let general =
-                    Passage::by_resultant(decomposition, cut, &carriers, &control).unwrap();
+                    Passage::by_resultant(decomposition, critical_value, &components, &control)
+                        .unwrap();
                 let [quick, general] = [quick, general].map(|passage| {
                     let mut pairs: Vec<_> = passage
                         .levels
@@ -362,7 +371,11 @@ mod tests {
                     pairs.dedup();
                     pairs
                 });
-                assert_eq!(quick, general, "{} at cut {cut}", views.shape);
+                assert_eq!(
+                    quick, general,
+                    "{} at critical value {critical_value}",
+                    views.shape
+                );
                 compared += 1;
             }
         }

@@ -1,10 +1,11 @@
 //! The cells into which curves cut the plane: the connected pieces of what is left.
 //!
-//! The decomposition cuts each cell further, into *slabs*: the parts between two branches over one
-//! strip. Two slabs on either side of a cut are of one cell if they share a stretch of the cut. `adjacency` decides that.
+//! The decomposition cuts each cell further, into *sectors*: the parts between two branches of one stack. Two
+//! sectors on either side of a critical line belong to one cell if they share a segment of that line.
+//! `adjacency` decides that.
 
-use super::adjacency::{connected_slabs, count_below};
-use super::decomposition::{Decomposition, Strip};
+use super::adjacency::{connected_sectors, count_below};
+use super::decomposition::{Decomposition, Stack};
 use super::solid::{RationalPoint, Solid};
 use crate::algebra::Polynomial;
 use crate::control::{Control, Result};
@@ -14,7 +15,7 @@ use crate::shape::{Operation, Region, Shape};
 pub struct Arrangement {
     pub curves: Vec<Polynomial>,
     pub decomposition: Decomposition,
-    /// For each strip, the cell of each slab from below. Cells are numbered by one of their slabs.
+    /// For each stack, the cell of each sector from below. Cells are numbered by one of their sectors.
     cells: Vec<Vec<usize>>,
 }
 
@@ -38,10 +39,10 @@ pub fn decomposition_along(
     )
 }
 
-/// One point in each slab.
-pub fn slab_points(decomposition: &Decomposition) -> impl Iterator<Item = RationalPoint> {
-    let strips = decomposition.strips.iter();
-    strips.flat_map(|strip| strip.heights.iter().map(|y| [strip.x.clone(), y.clone()]))
+/// One point in each sector.
+pub fn sector_points(decomposition: &Decomposition) -> impl Iterator<Item = RationalPoint> {
+    let stacks = decomposition.stacks.iter();
+    stacks.flat_map(|stack| stack.heights.iter().map(|y| [stack.x.clone(), y.clone()]))
 }
 
 impl Arrangement {
@@ -52,11 +53,16 @@ impl Arrangement {
             control,
         )?;
         let is_vertical =
-            |&curve: &usize| decomposition.curves[curve].carrier.polynomial.degree() == 0;
-        let cells = connected_slabs(
+            |&curve: &usize| decomposition.curves[curve].component.polynomial.degree() == 0;
+        let cells = connected_sectors(
             &decomposition,
-            |strip| decomposition.strips[strip].branches.iter().collect(),
-            |cut, _| !decomposition.cuts[cut].critical_for.iter().any(is_vertical),
+            |stack| decomposition.stacks[stack].branches.iter().collect(),
+            |critical_value, _| {
+                !decomposition.critical_values[critical_value]
+                    .critical_for
+                    .iter()
+                    .any(is_vertical)
+            },
             control,
         )?;
         Ok(Self {
@@ -66,12 +72,13 @@ impl Arrangement {
         })
     }
 
-    /// The cells that have no outermost slab. One may yet run off along a vertical asymptote.
+    /// The cells that have no outermost sector. One may yet run off along a vertical asymptote.
     pub fn inner_cells(&self) -> Vec<usize> {
         let sideways = [&self.cells[0], &self.cells[self.cells.len() - 1]];
         let is_outer = |cell: &usize| {
-            let is_end = |slabs: &Vec<usize>| [slabs[0], slabs[slabs.len() - 1]].contains(cell);
-            sideways.iter().any(|slabs| slabs.contains(cell)) || self.cells.iter().any(is_end)
+            let is_end =
+                |sectors: &Vec<usize>| [sectors[0], sectors[sectors.len() - 1]].contains(cell);
+            sideways.iter().any(|sectors| sectors.contains(cell)) || self.cells.iter().any(is_end)
         };
         let mut inner: Vec<usize> = self.cells.concat();
         inner.sort_unstable();
@@ -80,18 +87,27 @@ impl Arrangement {
         inner
     }
 
-    /// One point in each slab, with its cell.
+    /// One point in each sector, with its cell.
     pub fn labelled_points(&self) -> impl Iterator<Item = (RationalPoint, usize)> {
-        slab_points(&self.decomposition).zip(self.cells.concat())
+        sector_points(&self.decomposition).zip(self.cells.concat())
     }
 
-    /// The cell of a point that is on no curve and on no cut.
+    /// The cell of a point that is on no curve and on no critical line.
     pub fn cell_at(&self, [x, y]: &RationalPoint, control: &Control) -> Result<usize> {
-        let Decomposition { cuts, curves, .. } = &self.decomposition;
-        let strip = count_below(cuts.iter().map(|cut| &cut.x), x);
-        let branches = Strip::new(x.clone(), curves, control)?.branches;
-        let slab = count_below(branches.iter().map(|branch| &branch.y), y);
-        Ok(self.cells[strip][slab])
+        let Decomposition {
+            critical_values,
+            curves,
+            ..
+        } = &self.decomposition;
+        let stack = count_below(
+            critical_values
+                .iter()
+                .map(|critical_value| &critical_value.x),
+            x,
+        );
+        let branches = Stack::new(x.clone(), curves, control)?.branches;
+        let sector = count_below(branches.iter().map(|branch| &branch.y), y);
+        Ok(self.cells[stack][sector])
     }
 }
 
@@ -110,7 +126,7 @@ mod tests {
             (vec!["(x^2 + y^2)^2 - x^2 + y^2"], 2),
             (vec!["(x^2 + y^2)^3 - 4*x^2*y^2"], 4),
             (vec!["y^2 - x^2*(x + 1)"], 1),
-            // Necks, overlaps and gaps far too small for doubles, at cuts of low and of high degree.
+            // Necks, overlaps and gaps far too small for doubles, at critical values of low and of high degree.
             (vec!["(x^2 + y^2)^2 - x^2 + y^2 - 1/10^90"], 1),
             (vec!["(x^2 + y^2)^2 - x^2 + y^2 + 1/10^90"], 2),
             (vec!["x^2 + y^2 - 1", "x^2 + (y - 2 + 1/10^90)^2 - 1"], 3),

@@ -3,7 +3,7 @@
 use rug::Rational;
 
 use super::decomposition::Edges;
-use super::solid::{Carrier, Solid, are_rational};
+use super::solid::{IrreducibleComponent, Solid, are_rational};
 use super::views::Views;
 use crate::algebra::matrix::rank::proved_rank;
 use crate::algebra::{Grid, Polynomial, SurdBivariate, graded};
@@ -24,7 +24,7 @@ pub struct Boundary {
     pub singular_edges: Vec<Polynomial>,
 }
 
-/// The edges over x, and if any carrier is vertical, over y too.
+/// The edges over x, and if any component is vertical, over y too.
 struct FramedEdges<'a> {
     edges: Vec<&'a Edges>,
     /// The image plane, if the whole shape is inside it.
@@ -35,13 +35,13 @@ impl<'a> FramedEdges<'a> {
     fn new(views: &'a Views, control: &Control) -> Result<Self> {
         let mut edges = vec![views.over_x(control)?];
         let mut curves = edges[0].decomposition.curves.iter();
-        if curves.any(|curve| curve.carrier.polynomial.degree() == 0) {
+        if curves.any(|curve| curve.component.polynomial.degree() == 0) {
             edges.push(views.over_y(control)?);
         }
         let fits = |half: &Number| {
             edges.iter().all(|view| {
                 view.iter()
-                    .all(|(strip, _)| is_within(&view.decomposition.strips[strip].x, half))
+                    .all(|(stack, _)| is_within(&view.decomposition.stacks[stack].x, half))
             })
         };
         let plane = views
@@ -51,8 +51,8 @@ impl<'a> FramedEdges<'a> {
         Ok(Self { edges, plane })
     }
 
-    /// The side of the frame that a carrier is, in a view where that side is horizontal.
-    fn frame_side(&self, carrier: &Carrier) -> Option<Number> {
+    /// The side of the frame that a component is, in a view where that side is horizontal.
+    fn frame_side(&self, component: &IrreducibleComponent) -> Option<Number> {
         let half_width = self.plane.as_ref()?;
         let level = |sign: i64| {
             SurdBivariate::from_terms([(0, 1, &1.into()), (0, 0, &half_width.times_int(-sign))])
@@ -60,7 +60,7 @@ impl<'a> FramedEdges<'a> {
         };
         [-1, 1]
             .into_iter()
-            .find(|&sign| level(sign).is_same_curve(&carrier.polynomial))
+            .find(|&sign| level(sign).is_same_curve(&component.polynomial))
             .map(|sign| half_width.times_int(sign))
     }
 }
@@ -72,8 +72,9 @@ fn is_within(coordinate: &Rational, half_width: &Number) -> bool {
         .is_lt()
 }
 
-/// That is decided for exact curves. With reals, which never give a proof, curves that may be one count as
-/// one, and the line of a side that may have no length is left out.
+/// Adds a factor unless a multiple of it is already there. That is decided for exact curves. With reals, which
+/// never give a proof, curves that may be one count as one, and the line of a side that may have no length is
+/// left out.
 fn push_distinct(factors: &mut Vec<Polynomial>, factor: Polynomial) {
     if factor.chopped().degree() > 0
         && !factors
@@ -84,7 +85,8 @@ fn push_distinct(factors: &mut Vec<Polynomial>, factor: Polynomial) {
     }
 }
 
-/// Over its field where that can be had, and otherwise from linear algebra on its own numbers.
+/// A loop's implicit equation. It is found over the field of its coefficients if that is within the limits, and
+/// otherwise by linear algebra on the coefficients themselves.
 fn equation_of(path: &Loop, control: &Control) -> Result<Polynomial> {
     let path = path.map(Number::float_made_exact);
     if Kind::of(path.numbers()) == Kind::Real {
@@ -100,17 +102,19 @@ fn equation_of(path: &Loop, control: &Control) -> Result<Polynomial> {
     }
 }
 
-/// A carrier's polynomial in the shape's own coordinates and numbers.
+/// A component's polynomial in the shape's own coordinates and numbers.
 fn true_polynomial(
     view: &Edges,
-    carrier: &Carrier,
+    component: &IrreducibleComponent,
     is_transposed: bool,
     control: &Control,
 ) -> Result<Polynomial> {
     for leaf in view.solid.leaves() {
-        if let Solid::Loop(path, _, loop_carrier) = leaf
+        if let Solid::Loop(path, _, loop_component) = leaf
             && path.numbers().any(|c| c.kind() == Kind::Real)
-            && loop_carrier.polynomial.is_same_curve(&carrier.polynomial)
+            && loop_component
+                .polynomial
+                .is_same_curve(&component.polynomial)
         {
             return equation_of(path, control);
         }
@@ -119,18 +123,21 @@ fn true_polynomial(
         };
         for curve in contours.iter().flat_map(|contour| &contour.curves) {
             if Kind::of(curve.segment.numbers()) == Kind::Real
-                && curve.carrier.polynomial.is_same_curve(&carrier.polynomial)
+                && curve
+                    .component
+                    .polynomial
+                    .is_same_curve(&component.polynomial)
             {
                 return curve.segment.arc().implicit(control);
             }
         }
     }
     let upright = if is_transposed {
-        carrier.polynomial.transposed()
+        component.polynomial.transposed()
     } else {
-        carrier.polynomial.clone()
+        component.polynomial.clone()
     };
-    Ok(carrier
+    Ok(component
         .written
         .clone()
         .unwrap_or_else(|| upright.to_polynomial())
@@ -175,21 +182,23 @@ impl Boundary {
         let views = FramedEdges::new(views, control)?;
         for (axis, view) in views.edges.iter().enumerate() {
             for (index, curve) in view.decomposition.curves.iter().enumerate() {
-                let carrier = &curve.carrier;
+                let component = &curve.component;
                 let is_edge = view.iter().any(|(_, branch)| branch.curve == index);
-                match views.frame_side(carrier) {
+                match views.frame_side(component) {
                     Some(side) if is_edge => boundary.frame_contacts[1 - axis].push(side),
                     Some(_) => {}
                     // The second view is for what the first cannot see: lines that are vertical there.
-                    None if axis == 1 && carrier.polynomial.degree_in_x() > 0 => {}
+                    None if axis == 1 && component.polynomial.degree_in_x() > 0 => {}
                     None if is_edge => push_distinct(
                         &mut boundary.factors,
-                        true_polynomial(view, carrier, axis == 1, control)?,
+                        true_polynomial(view, component, axis == 1, control)?,
                     ),
-                    None if carrier.is_doubled && is_visible(view, index, views.plane.as_ref()) => {
+                    None if component.is_doubled
+                        && is_visible(view, index, views.plane.as_ref()) =>
+                    {
                         boundary.singular_edges.push(true_polynomial(
                             view,
-                            carrier,
+                            component,
                             axis == 1,
                             control,
                         )?);
@@ -226,7 +235,7 @@ impl Boundary {
     }
 
     /// Three points on every arc of the boundary of a bounded shape, to `digits` digits. They sit
-    /// at odd fractions of each strip, so that no simple curve passes through them by chance.
+    /// at odd fractions of each stack, so that no simple curve passes through them by chance.
     pub fn points(views: &Views, digits: u32, control: &Control) -> Result<Vec<Point>> {
         const FRACTIONS: [(u32, u32); 3] = [(2137, 9973), (5419, 9973), (8761, 9973)];
         let fractions = FRACTIONS.map(Rational::from);
@@ -234,16 +243,16 @@ impl Boundary {
 
         let mut points = Vec::new();
         for (axis, view) in views.edges.iter().enumerate() {
-            let cuts = &view.decomposition.cuts;
-            for (strip, branch) in view
+            let critical_values = &view.decomposition.critical_values;
+            for (stack, branch) in view
                 .iter()
-                .filter(|(strip, _)| (1..cuts.len()).contains(strip))
+                .filter(|(stack, _)| (1..critical_values.len()).contains(stack))
             {
-                let carrier = &view.decomposition.curves[branch.curve].carrier;
-                if views.frame_side(carrier).is_some() {
+                let component = &view.decomposition.curves[branch.curve].component;
+                if views.frame_side(component).is_some() {
                     continue;
                 }
-                for mut point in view.points_on(strip, branch, &fractions, digits, control)? {
+                for mut point in view.points_on(stack, branch, &fractions, digits, control)? {
                     point.rotate_left(axis);
                     points.push(point);
                 }
@@ -262,7 +271,7 @@ impl Boundary {
         }
         for (axis, view) in FramedEdges::new(views, control)?.edges.iter().enumerate() {
             for (index, curve) in view.decomposition.curves.iter().enumerate() {
-                let is_seen_before = axis == 1 && curve.carrier.polynomial.degree_in_x() > 0;
+                let is_seen_before = axis == 1 && curve.component.polynomial.degree_in_x() > 0;
                 if !is_seen_before && !needs_whole_degree(view, index, control)? {
                     return Ok(false);
                 }
@@ -278,7 +287,7 @@ fn needs_whole_degree(view: &Edges, curve: usize, control: &Control) -> Result<b
     // Points on one short arc are nearly dependent, so too few digits are tried again with more.
     const DIGITS: [u32; 3] = [30, 150, 750];
     let degree = view.decomposition.curves[curve]
-        .carrier
+        .component
         .polynomial
         .total_degree();
     let arcs: Vec<_> = view
@@ -296,8 +305,8 @@ fn needs_whole_degree(view: &Edges, curve: usize, control: &Control) -> Result<b
     let monomials: Vec<_> = graded::exponents(degree - 1).collect();
     for digits in DIGITS {
         let mut entries = Vec::new();
-        for (strip, branch) in &arcs {
-            for point in view.points_on(*strip, branch, &fractions, digits, control)? {
+        for (stack, branch) in &arcs {
+            for point in view.points_on(*stack, branch, &fractions, digits, control)? {
                 let [xs, ys] = point.map(|coordinate| {
                     Number::from_real(coordinate.ball(bits_for(digits), digits)).powers(degree)
                 });
@@ -318,10 +327,10 @@ fn needs_whole_degree(view: &Edges, curve: usize, control: &Control) -> Result<b
 
 /// Whether a curve has an arc inside the plane.
 fn is_visible(view: &Edges, curve: usize, half_width: Option<&Number>) -> bool {
-    view.decomposition.strips.iter().any(|strip| {
-        strip.branches.iter().any(|branch| {
+    view.decomposition.stacks.iter().any(|stack| {
+        stack.branches.iter().any(|branch| {
             let is_inside = |half: &Number| {
-                let coordinates = [&strip.x, &branch.y.low, &branch.y.high];
+                let coordinates = [&stack.x, &branch.y.low, &branch.y.high];
                 coordinates.iter().all(|value| is_within(value, half))
             };
             branch.curve == curve && half_width.is_none_or(is_inside)

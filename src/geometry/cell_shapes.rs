@@ -1,6 +1,6 @@
 //! Some cells of an arrangement, written as a shape: polygons for lines, and otherwise inequalities.
 
-use super::arrangement::{Arrangement, decomposition_along, slab_points};
+use super::arrangement::{Arrangement, decomposition_along, sector_points};
 use super::line_cells;
 use super::sign_tree::separating;
 use crate::algebra::Polynomial;
@@ -28,7 +28,7 @@ pub fn shape_of_cells(
         let others = [&curves[1..], more].concat();
         let finer = decomposition_along(&Shape::inequality(curves[0].clone())?, &others, control)?;
         let labelled = |point| Ok((label(arrangement.cell_at(&point, control)?), point));
-        slab_points(&finer).map(labelled).collect()
+        sector_points(&finer).map(labelled).collect()
     };
     let points = points.map(|(point, cell)| (label(cell), point)).collect();
     let mut regions = separating(

@@ -101,7 +101,7 @@ impl PlacedArc {
     }
 }
 
-/// A double near the quotient, and what it lacks.
+/// A double near the quotient, and the correction to add to it.
 fn quotient(dividend: Double, divisor: Double) -> [f64; 2] {
     let rough = dividend.high / divisor.high;
     let remainder = divisor.fused(Double::splat(-rough), dividend);

@@ -13,10 +13,11 @@ use crate::shape::Shape;
 
 static RULE: Lazy<Rule> = Lazy::new(|| Rule::new(8));
 
-/// 1.3e-5 dB. It is far below the promise because the estimate of the error can be too low.
+/// The relative error aimed at in an area, which is 1.3e-5 dB. It is far below `PROMISED_SHARE` because the
+/// estimate of the error can be too low.
 const RELATIVE_TOLERANCE: f64 = 3e-6;
 
-/// 1e-3 dB. An area that is less certain than this gets a warning.
+/// The relative error that is promised, which is 1e-3 dB. An area that is less certain than this gets a warning.
 const PROMISED_SHARE: f64 = 2.3e-4;
 
 /// The view has area 4, so this is 150 dB. A smaller area is only as certain as this one.

@@ -1,16 +1,16 @@
 //! The connected parts of a shape's inside.
 //!
-//! Over a strip, the shape is a fixed number of intervals. Two on either side of a cut are of one part if
-//! they overlap there, which `adjacency` decides. So parts that only touch are separate.
+//! In a stack, the shape is a fixed number of intervals of y. Two intervals on either side of a critical line
+//! belong to one part if they overlap there, which `adjacency` decides. So parts that only touch are separate.
 
 use std::collections::btree_map::{BTreeMap, Entry};
 
 use rand::RngExt;
 use rug::Rational;
 
-use super::adjacency::{connected_slabs, count_below};
-use super::arrangement::{decomposition_along, slab_points};
-use super::decomposition::{Decomposition, Edges, Strip};
+use super::adjacency::{connected_sectors, count_below};
+use super::arrangement::{decomposition_along, sector_points};
+use super::decomposition::{Decomposition, Edges, Stack};
 use super::sign_tree::{Witness, separating};
 use super::slivers::check_edges_are_apart;
 use super::solid::RationalPoint;
@@ -35,13 +35,13 @@ pub fn components(shape: &Shape, control: &Control) -> Result<Vec<Shape>> {
         }
 
         let decomposition = &parts.edges.decomposition;
-        let points = parts.labelled(slab_points(decomposition))?;
+        let points = parts.labelled(sector_points(decomposition))?;
         let mut dividers = parts.lines_between(&points);
         let curves = decomposition.curves.iter();
-        let curves = curves.map(|curve| curve.carrier.polynomial.to_polynomial());
+        let curves = curves.map(|curve| curve.component.polynomial.to_polynomial());
         dividers.extend(curves.filter(|curve| curve.degree() > 1));
         let witnesses = |more: &[Polynomial]| {
-            parts.labelled(slab_points(&decomposition_along(
+            parts.labelled(sector_points(&decomposition_along(
                 &views.shape,
                 more,
                 control,
@@ -95,9 +95,9 @@ fn check_count_is_steady(shape: &Shape, count: usize, control: &Control) -> Resu
 
 struct Parts<'a> {
     edges: &'a Edges,
-    /// For each strip, whether its lowest interval is inside.
+    /// For each stack, whether its lowest interval is inside.
     starts_inside: Vec<bool>,
-    /// For each strip, the part of each interval between its edges, from below. The intervals outside the
+    /// For each stack, the part of each interval between its edges, from below. The intervals outside the
     /// shape have labels too, but are never joined.
     labels: Vec<Vec<usize>>,
     control: &'a Control,
@@ -105,11 +105,11 @@ struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     fn new(edges: &'a Edges, control: &'a Control) -> Result<Self> {
-        let strips = edges.decomposition.strips.iter();
-        let lowest = strips.map(|strip| {
+        let stacks = edges.decomposition.stacks.iter();
+        let lowest = stacks.map(|stack| {
             edges
                 .solid
-                .contains(&[strip.x.clone(), strip.heights[0].clone()], control)
+                .contains(&[stack.x.clone(), stack.heights[0].clone()], control)
         });
         let mut parts = Self {
             edges,
@@ -117,27 +117,29 @@ impl<'a> Parts<'a> {
             labels: Vec::new(),
             control,
         };
-        parts.labels = connected_slabs(
+        parts.labels = connected_sectors(
             &edges.decomposition,
-            |strip| edges.in_strip(strip).collect(),
-            |cut, [left, right]| parts.is_inside(cut, left) && parts.is_inside(cut + 1, right),
+            |stack| edges.in_stack(stack).collect(),
+            |critical_value, [left, right]| {
+                parts.is_inside(critical_value, left) && parts.is_inside(critical_value + 1, right)
+            },
             control,
         )?;
         Ok(parts)
     }
 
-    fn is_inside(&self, strip: usize, interval: usize) -> bool {
-        self.starts_inside[strip] == interval.is_multiple_of(2)
+    fn is_inside(&self, stack: usize, interval: usize) -> bool {
+        self.starts_inside[stack] == interval.is_multiple_of(2)
     }
 
     /// One for each part, from left to right.
     fn inside_labels(&self) -> Vec<usize> {
         let mut inside = Vec::new();
-        for (strip, labels) in self.labels.iter().enumerate() {
+        for (stack, labels) in self.labels.iter().enumerate() {
             let intervals = labels.iter().enumerate();
             inside.extend(
                 intervals
-                    .filter(|(at, _)| self.is_inside(strip, *at))
+                    .filter(|(at, _)| self.is_inside(stack, *at))
                     .map(|(_, label)| label),
             );
         }
@@ -146,44 +148,53 @@ impl<'a> Parts<'a> {
         inside
     }
 
-    /// Those of the points that are inside, each with its part. They are on no curve and on no cut.
+    /// Those of the points that are inside, each with its part. They are on no curve and on no critical line.
     fn labelled(&self, points: impl Iterator<Item = RationalPoint>) -> Result<Vec<Witness>> {
-        let Decomposition { cuts, curves, .. } = &self.edges.decomposition;
+        let Decomposition {
+            critical_values,
+            curves,
+            ..
+        } = &self.edges.decomposition;
         let (points, control): (Vec<_>, _) = (points.collect(), self.control);
         let mut labelled = Vec::new();
         for column in points.chunk_by(|a, b| a[0] == b[0]) {
             let x = &column[0][0];
-            let strip = count_below(cuts.iter().map(|cut| &cut.x), x);
+            let stack = count_below(
+                critical_values
+                    .iter()
+                    .map(|critical_value| &critical_value.x),
+                x,
+            );
             let (mut branches, mut heights) = (BTreeMap::new(), Vec::new());
-            for edge in self.edges.in_strip(strip) {
+            for edge in self.edges.in_stack(stack) {
                 if let Entry::Vacant(place) = branches.entry(edge.curve) {
-                    let fibre = curves[edge.curve].carrier.polynomial.fibre(x).primitive();
+                    let fibre = curves[edge.curve].component.polynomial.fibre(x).primitive();
                     place.insert(RealRoot::all(fibre, control)?);
                 }
                 heights.push(branches[&edge.curve][edge.rank].clone());
             }
             for point in column {
                 let interval = count_below(&heights, &point[1]);
-                if self.is_inside(strip, interval) {
-                    labelled.push((self.labels[strip][interval], point.clone()));
+                if self.is_inside(stack, interval) {
+                    labelled.push((self.labels[stack][interval], point.clone()));
                 }
             }
         }
         Ok(labelled)
     }
 
-    /// The simplest dividers: a vertical line in each empty strip, and a level one through each point of a
+    /// The simplest dividers: a vertical line in each empty stack, and a level one through each point of a
     /// gap that has different parts below and above it.
     fn lines_between(&self, inside: &[Witness]) -> Vec<Polynomial> {
         let line = |axis: Variable, at: &Rational| {
             Polynomial::from(axis).minus(&Number::from_gmp(at).into())
         };
-        let strips = self.edges.decomposition.strips.iter();
-        let is_empty = |strip: &&Strip| inside.iter().all(|(_, point)| point[0] != strip.x);
-        let vertical = strips
+        let stacks = self.edges.decomposition.stacks.iter();
+        let is_empty = |stack: &&Stack| inside.iter().all(|(_, point)| point[0] != stack.x);
+        let vertical = stacks
             .clone()
             .filter(is_empty)
-            .map(|strip| line(Variable::X, &strip.x));
+            .map(|stack| line(Variable::X, &stack.x));
 
         let mut levels: Vec<&Rational> = Vec::new();
         for pair in inside.windows(2) {
@@ -191,10 +202,10 @@ impl<'a> Parts<'a> {
                 continue;
             };
             if x == next_x && first != second {
-                let heights = strips
+                let heights = stacks
                     .clone()
-                    .filter(|strip| strip.x == *x)
-                    .flat_map(|strip| &strip.heights);
+                    .filter(|stack| stack.x == *x)
+                    .flat_map(|stack| &stack.heights);
                 levels.extend(heights.filter(|&y| low < y && y < high));
             }
         }

@@ -10,7 +10,7 @@ pub struct Conic {
     pub centre: Point,
     /// The entries xx, xy and yy of S.
     pub spread: [Number; 3],
-    /// That of S. From its entries it would cancel, if they are balls.
+    /// The determinant of S. It is stored because computing it from entries that are balls would lose digits.
     pub determinant: Number,
 }
 

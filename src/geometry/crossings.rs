@@ -31,7 +31,7 @@ const MOST_DIP_STEPS: usize = 80;
 const GOLDEN_SHARE: f64 = 0.381_966;
 
 /// A branch: one end of one part's slices, across a strip.
-struct Strand<'a> {
+struct SliceBranch<'a> {
     part: &'a Slicer,
     /// Which end it is, out of how many.
     index: usize,
@@ -42,7 +42,7 @@ struct Strand<'a> {
     range: [f64; 2],
 }
 
-impl<'a> Strand<'a> {
+impl<'a> SliceBranch<'a> {
     fn all(part: &'a Slicer, columns: &[f64], resolution: &Resolution) -> Vec<Self> {
         let slices: Vec<_> = columns
             .iter()
@@ -112,7 +112,7 @@ pub fn crossings(
         let mut branches = Vec::new();
         for part in parts {
             control.check()?;
-            branches.extend(Strand::all(part, &columns, resolution));
+            branches.extend(SliceBranch::all(part, &columns, resolution));
         }
 
         for (at, first) in branches.iter().enumerate() {
@@ -139,7 +139,7 @@ fn columns(left: f64, right: f64) -> Vec<f64> {
 }
 
 fn add_crossings(
-    [first, second]: [&Strand; 2],
+    [first, second]: [&SliceBranch; 2],
     columns: &[f64],
     resolution: &Resolution,
     found: &mut Vec<f64>,

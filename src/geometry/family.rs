@@ -39,7 +39,7 @@ impl Shape {
         }
     }
 
-    /// Built again from other numbers, with all the checks of its constructors.
+    /// The shape built again from other numbers, with all the checks of its constructors.
     pub(crate) fn rebuilt(
         &self,
         convert: &impl Fn(&Number) -> Result<Number>,
@@ -314,7 +314,8 @@ fn nesting(first: &Shape, second: &Shape, control: &Control) -> Result<Option<[b
     Ok(found)
 }
 
-/// The polynomial of lowest degree that vanishes on the edge, for almost all values: the product of its distinct curves.
+/// The polynomial of lowest degree that vanishes on the edge, for almost all values: the product of its
+/// distinct curves.
 pub fn boundary(parts: &[Part], control: &Control) -> Result<Polynomial> {
     ensure!(
         parts.iter().all(|part| !part.is_frame),

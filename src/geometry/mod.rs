@@ -4,12 +4,12 @@
 mod adjacency;
 pub mod arrangement;
 mod boundary;
-mod carriers;
 pub mod cell_shapes;
 mod chain;
 mod compare;
 pub mod components;
 mod conic;
+mod coprime;
 mod crossings;
 pub mod decomposition;
 pub mod ellipse_arcs;

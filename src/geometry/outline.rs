@@ -29,6 +29,7 @@ pub struct PolynomialArc {
     pub to: Number,
 }
 
+/// A part of a shape's edge along which polynomials integrate in closed form.
 pub enum OutlinePiece {
     /// Counter-clockwise.
     Polygon(Vec<Point>),
@@ -74,6 +75,7 @@ pub fn of_edges(views: &Views, control: &Control) -> Result<Option<Vec<OutlinePi
     }
 }
 
+/// The pieces found so far, and the edges that are still to be accounted for.
 struct Ledger<'a> {
     edges: &'a Edges,
     /// The jumps of the edges that no piece accounts for yet.
@@ -138,9 +140,9 @@ impl<'a> Ledger<'a> {
         winding: &dyn Fn(&RationalPoint) -> Result<i32>,
     ) -> Result<Option<i8>> {
         let mut jumps = Vec::new();
-        for strip in &self.edges.decomposition.strips {
-            let at_height = |y: &Rational| winding(&[strip.x.clone(), y.clone()]);
-            let windings: Vec<i32> = strip.heights.iter().map(at_height).collect::<Result<_>>()?;
+        for stack in &self.edges.decomposition.stacks {
+            let at_height = |y: &Rational| winding(&[stack.x.clone(), y.clone()]);
+            let windings: Vec<i32> = stack.heights.iter().map(at_height).collect::<Result<_>>()?;
             jumps.extend(windings.windows(2).map(|pair| pair[0] - pair[1]));
         }
         Ok(self.take_whole(&jumps))
@@ -175,9 +177,9 @@ impl<'a> Ledger<'a> {
     fn branches(&self) -> impl Iterator<Item = &'a Branch> + use<'a> {
         self.edges
             .decomposition
-            .strips
+            .stacks
             .iter()
-            .flat_map(|strip| &strip.branches)
+            .flat_map(|stack| &stack.branches)
     }
 
     fn enter_arc(&mut self, x: Univariate<Number>, y: Univariate<Number>, [from, to]: [Number; 2]) {
@@ -193,7 +195,7 @@ impl<'a> Ledger<'a> {
             .runs(&self.remaining)
             .chunk_by(|a, b| a.curve == b.curve)
         {
-            let polynomial = &decomposition.curves[runs[0].curve].carrier.polynomial;
+            let polynomial = &decomposition.curves[runs[0].curve].component.polynomial;
             let is_taken = if let Some(height) = graph(polynomial) {
                 self.take_graph(&height, runs)?
             } else if let Some(conic) = Conic::of(&polynomial.to_polynomial(), self.control)? {
@@ -245,11 +247,11 @@ impl<'a> Ledger<'a> {
             return Ok(false);
         }
         let polynomial = self.edges.decomposition.curves[curve]
-            .carrier
+            .component
             .transposed()
             .polynomial;
         let is_along_it = |run: &Run| {
-            polynomial.is_same_curve(&turned.decomposition.curves[run.curve].carrier.polynomial)
+            polynomial.is_same_curve(&turned.decomposition.curves[run.curve].component.polynomial)
         };
         let runs: Vec<Run> = turned.runs().into_iter().filter(is_along_it).collect();
         for run in &runs {
@@ -269,9 +271,9 @@ impl<'a> Ledger<'a> {
 
     fn take_ellipse(&mut self, conic: Conic, runs: &[Run]) -> Result<bool> {
         let decomposition = &self.edges.decomposition;
-        // Its only critical points are its two ends. One run between them, along both halves, is all of it.
-        let is_end = |cut: &usize| {
-            decomposition.cuts[*cut]
+        // An ellipse's only critical points are its two ends. One run between them, along both halves, is all of it.
+        let is_end = |critical_value: &usize| {
+            decomposition.critical_values[*critical_value]
                 .critical_for
                 .contains(&runs[0].curve)
         };
@@ -337,17 +339,17 @@ fn graph(polynomial: &SurdBivariate) -> Option<Univariate<Number>> {
     quotients.collect()
 }
 
-/// The two cuts as numbers, left to right if `direction` is positive.
+/// Two critical values as numbers, left to right if `direction` is positive.
 pub fn exact_ends(
     parts: &Decomposition,
     ends: [usize; 2],
     direction: i8,
     control: &Control,
 ) -> Result<Option<[Number; 2]>> {
-    let both = parts.cuts[ends[0]]
+    let both = parts.critical_values[ends[0]]
         .x
         .to_exact(control)?
-        .zip(parts.cuts[ends[1]].x.to_exact(control)?);
+        .zip(parts.critical_values[ends[1]].x.to_exact(control)?);
     Ok(both.map(|(left, right)| {
         if direction > 0 {
             [left, right]

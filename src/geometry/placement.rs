@@ -52,8 +52,8 @@ pub fn moved_to_origin(views: &Views, control: &Control) -> Result<Option<Views>
 /// About the ranges of x and of y that the edges cover; `None` if there are none.
 fn rough_ranges(edges: &Edges) -> Option<[[Rational; 2]; 2]> {
     const PARTS: u32 = 16;
-    let heights = |strip: usize| {
-        let ends = [edges.in_strip(strip).next()?, edges.in_strip(strip).last()?];
+    let heights = |stack: usize| {
+        let ends = [edges.in_stack(stack).next()?, edges.in_stack(stack).last()?];
         Some(outer_bounds(ends.map(|branch| branch.y.clone()), PARTS))
     };
     let up = (0..edges.jumps.len()).filter_map(heights);

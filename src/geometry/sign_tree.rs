@@ -3,14 +3,14 @@
 //! The result is a decision tree, written as unions and intersections of inequalities. The curves of the
 //! regions often suffice. Where two regions have the same signs, *separators* are added: vertical lines,
 //! and the curves' derivatives in y. By Thom's lemma the signs of all those derivatives tell apart the
-//! slabs of a strip, so there always are enough.
+//! sectors of a stack, so there always are enough.
 
 use std::collections::BTreeSet;
 
 use rug::Rational;
 
-use super::decomposition::{Cut, Decomposition};
-use super::solid::{Carrier, RationalPoint};
+use super::decomposition::{CriticalValue, Decomposition};
+use super::solid::{IrreducibleComponent, RationalPoint};
 use crate::algebra::{Polynomial, SurdBivariate, Variable};
 use crate::control::{Control, Result, ensure, invalid};
 use crate::number::{Kind, Number, Ring, digits_to_locate};
@@ -35,8 +35,8 @@ enum SignTree {
 /// exact unless it has to be cut at an x that no exact number gives; that cut is then a real.
 ///
 /// The `preferred` polynomials are tried before the decomposition's separators. `witnesses` gives a point
-/// in each slab into which some more curves cut the regions: a tree is right everywhere once it is right
-/// in each slab of the curves that it uses.
+/// in each sector into which some more curves cut the regions: a tree is right everywhere once it is right
+/// in each sector of the curves that it uses.
 pub fn separating(
     decomposition: &Decomposition,
     preferred: &[Polynomial],
@@ -53,15 +53,15 @@ pub fn separating(
     table.fill_from(0, control)?;
     let is_curve = |candidate: &Polynomial| {
         let candidate = SurdBivariate::from_polynomial(candidate).normalized();
-        let is_it = |carrier: &Carrier| {
-            carrier.is_unbounded() && carrier.polynomial.is_same_curve(&candidate)
+        let is_it = |component: &IrreducibleComponent| {
+            component.is_unbounded() && component.polynomial.is_same_curve(&candidate)
         };
         decomposition
             .curves
             .iter()
-            .any(|curve| is_it(&curve.carrier))
+            .any(|curve| is_it(&curve.component))
     };
-    // Sets of candidates whose slabs all have a witness. Those of the decomposition's own curves do.
+    // Sets of candidates whose sectors all have a witness. Those of the decomposition's own curves do.
     let mut checked: Vec<BTreeSet<usize>> = vec![BTreeSet::new()];
     let mut shapes: Vec<Option<Shape>> = vec![None; labels.len()];
     let task = control.task("regions", labels.len());
@@ -152,7 +152,7 @@ impl SignTable {
                 match test {
                     SignTest::LeftOf([low, _]) if x <= low => row[at] = true,
                     SignTest::LeftOf([_, high]) if x > high => {}
-                    // Within the error of a real cut, its midpoint may put a point on the wrong side.
+                    // If the line's x is a real, its midpoint may put a point within its error on the wrong side.
                     SignTest::LeftOf(_) if self.candidates[at].kind() == Kind::Real => {
                         continue 'columns;
                     }
@@ -184,18 +184,19 @@ impl SignTable {
     }
 }
 
-/// The simplest first, since the tree takes the first of equals.
+/// Polynomials whose signs tell all sectors apart. The simplest come first, since the tree takes the first of
+/// equally good ones.
 fn separators(decomposition: &Decomposition, control: &Control) -> Result<Vec<Polynomial>> {
     let vertical = |x: Number| Polynomial::from(Variable::X).minus(&x.into());
-    let strips = decomposition.strips.iter();
-    let mut all: Vec<_> = strips
-        .map(|strip| vertical(Number::from_gmp(&strip.x)))
+    let stacks = decomposition.stacks.iter();
+    let mut all: Vec<_> = stacks
+        .map(|stack| vertical(Number::from_gmp(&stack.x)))
         .collect();
 
     for curve in &decomposition.curves {
         let next = |polynomial: &Polynomial| Some(polynomial.derivative(Variable::Y));
         let derivatives =
-            std::iter::successors(Some(curve.carrier.polynomial.to_polynomial()), next);
+            std::iter::successors(Some(curve.component.polynomial.to_polynomial()), next);
         all.extend(
             derivatives
                 .take_while(|derivative| derivative.degree() > 0)
@@ -203,25 +204,34 @@ fn separators(decomposition: &Decomposition, control: &Control) -> Result<Vec<Po
         );
     }
     let mut positions = Vec::new();
-    for (cut, beside) in decomposition
-        .cuts
+    for (critical_value, beside) in decomposition
+        .critical_values
         .iter()
-        .zip(decomposition.strips.windows(2))
+        .zip(decomposition.stacks.windows(2))
     {
-        positions.push(cut_position(cut, beside[1].x.minus(&beside[0].x), control)?);
+        positions.push(critical_value_position(
+            critical_value,
+            beside[1].x.minus(&beside[0].x),
+            control,
+        )?);
     }
     positions.sort_by_key(Number::kind);
     all.extend(positions.into_iter().map(vertical));
     Ok(all)
 }
 
-/// A cut's x: exact if it can be, and else a real whose digits are counted from the width of its strips.
-fn cut_position(cut: &Cut, width: Rational, control: &Control) -> Result<Number> {
-    let digits = control.digits() + digits_to_locate(&cut.x.low, &width);
-    Ok(cut
+/// A critical value as a number: exact if it can be, and else a real whose digits are counted from the width of
+/// its stacks.
+fn critical_value_position(
+    critical_value: &CriticalValue,
+    width: Rational,
+    control: &Control,
+) -> Result<Number> {
+    let digits = control.digits() + digits_to_locate(&critical_value.x.low, &width);
+    Ok(critical_value
         .x
         .to_exact(control)?
-        .unwrap_or_else(|| cut.x.clone().enclose(digits)))
+        .unwrap_or_else(|| critical_value.x.clone().enclose(digits)))
 }
 
 /// The pairs of one wanted point and one that is not.

@@ -26,7 +26,7 @@ impl Shape {
             let is_exact = Kind::of(numbers()) == Kind::Exact;
             let winds_once =
                 check_winding(&Solid::polygon(&vertices), "polygon", is_exact, control)?;
-            // That is about the midpoints of reals, and sides that touch there may cross in truth.
+            // The check used the midpoints of any reals, and sides that touch there may cross in truth.
             winds_once && numbers().all(Number::has_no_error)
         } else {
             true
@@ -57,7 +57,8 @@ impl Shape {
 
     /// With its numbers rounded to doubles. Vertices that rounding cannot tell apart become one.
     pub(crate) fn in_floats(&self, control: &Control) -> Result<Self> {
-        // Of the polygon's size: some ten thousand units in the last place.
+        // Vertices closer than this share of the polygon's perimeter are merged. It is some ten thousand units
+        // in the last place.
         const SAME_VERTEX: f64 = 1e-11;
 
         match self.region() {
@@ -128,16 +129,16 @@ fn check_winding(solid: &Solid, noun: &str, is_exact: bool, control: &Control) -
     const MINUTE: f64 = 1e-9;
     let decomposition = Decomposition::new(solid, control)?;
     let mut cells = Vec::new();
-    for strip in &decomposition.strips {
-        for (pair, y) in strip.branches.windows(2).zip(&strip.heights[1..]) {
+    for stack in &decomposition.stacks {
+        for (pair, y) in stack.branches.windows(2).zip(&stack.heights[1..]) {
             control.check()?;
-            let winding = solid.winding(&[strip.x.clone(), y.clone()], control)?;
+            let winding = solid.winding(&[stack.x.clone(), y.clone()], control)?;
             if winding != 0 {
                 let [low, high] = [0, 1].map(|at| pair[at].y.clone().refine_to(64));
                 cells.push((
                     winding,
                     high.minus(&low).to_f64(),
-                    [strip.x.to_f64(), y.to_f64()],
+                    [stack.x.to_f64(), y.to_f64()],
                 ));
             }
         }

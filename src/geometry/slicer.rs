@@ -1,4 +1,4 @@
-//! A shape in floating point, as the intervals that it cuts from each vertical line of a square view.
+//! A shape in floating point, as its *slices*: the intervals that it cuts from each vertical line of a square view.
 
 use std::cmp::Ordering;
 
@@ -46,6 +46,7 @@ impl Interpolant {
     }
 }
 
+/// A shape in the form that gives its slices.
 pub enum Slicer {
     /// A polynomial that is given in doubles. Row j holds the coefficients in x of y^j.
     Doubles(Vec<Vec<f64>>),
@@ -170,7 +171,9 @@ impl Slicer {
     pub(super) fn parts(&self) -> Vec<&Self> {
         match self {
             Self::Combination(_, parts) => parts.iter().flat_map(Self::parts).collect(),
-            _ => vec![self],
+            Self::Doubles(_) | Self::Inequality(_) | Self::Outline(_) | Self::Interpolated(_) => {
+                vec![self]
+            }
         }
     }
 
@@ -181,7 +184,9 @@ impl Slicer {
             match part {
                 Self::Inequality(set) => set.breakpoints(found, control)?,
                 Self::Outline(chain) => found.extend(chain.turning_points().chain(chain.exits())),
-                _ => part.breakpoints(found),
+                Self::Doubles(_) | Self::Combination(..) | Self::Interpolated(_) => {
+                    part.breakpoints(found)
+                }
             }
         }
         Ok(())

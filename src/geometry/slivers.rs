@@ -42,11 +42,13 @@ fn has_sliver(edges: &Edges, digits: u32) -> bool {
     // Curves that merely touch are this close only over the square root of it.
     let least_length = rounding.clone().cbrt();
 
-    let cuts = edges.decomposition.cuts.iter();
-    let cuts: Vec<Float> = cuts.map(|cut| value(&cut.x)).collect();
-    let strips = edges.decomposition.strips.iter().zip(&edges.jumps);
-    (strips.skip(1).zip(cuts.windows(2))).any(|((strip, jumps), ends)| {
-        let on_edge = strip
+    let critical_values = edges.decomposition.critical_values.iter();
+    let critical_values: Vec<Float> = critical_values
+        .map(|critical_value| value(&critical_value.x))
+        .collect();
+    let stacks = edges.decomposition.stacks.iter().zip(&edges.jumps);
+    (stacks.skip(1).zip(critical_values.windows(2))).any(|((stack, jumps), ends)| {
+        let on_edge = stack
             .branches
             .iter()
             .zip(jumps)

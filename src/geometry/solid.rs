@@ -3,20 +3,22 @@
 //! Every number is taken at its nominal value: a float as the rational that it is, and a real as
 //! its midpoint.
 
-pub use super::strokes::{Carrier, RationalPoint, are_rational};
 use super::strokes::{Contour, LoopArc, Side, arc_crossings, side_crossings};
+pub use super::strokes::{IrreducibleComponent, RationalPoint, are_rational};
 use crate::algebra::{Polynomial, SurdBivariate};
 use crate::control::{Control, Result};
 use crate::number::{Kind, Number};
 use crate::shape::polygon::{sides, square};
 use crate::shape::{Loop, Operation, Point, Region, Shape};
 
+/// A tree of set operations, as in constructive solid geometry. Its *leaves* are inequalities, polygons, loops
+/// and paths.
 #[derive(Debug, Clone)]
 pub enum Solid {
-    Inequality(SurdBivariate, Vec<Carrier>),
+    Inequality(SurdBivariate, Vec<IrreducibleComponent>),
     Polygon(Vec<Side>),
     /// The path is as the shape gives it.
-    Loop(Loop, Vec<LoopArc>, Carrier),
+    Loop(Loop, Vec<LoopArc>, IrreducibleComponent),
     Path(Vec<Contour>),
     Combination(Operation, Box<[Solid; 2]>),
 }
@@ -54,16 +56,20 @@ impl Solid {
         let nominal = SurdBivariate::from_polynomial(polynomial);
         let has_real = polynomial.numbers().any(|c| c.kind() == Kind::Real);
 
-        let carrier = |(factor, count): (SurdBivariate, usize)| {
+        let component = |(factor, count): (SurdBivariate, usize)| {
             let is_whole = factor.total_degree() == nominal.total_degree();
             let is_kept = has_real || is_whole && !are_rational(polynomial.numbers());
-            Carrier {
+            IrreducibleComponent {
                 is_doubled: count % 2 == 0,
-                ..Carrier::unbounded(factor, is_kept.then(|| polynomial.clone()))
+                ..IrreducibleComponent::unbounded(factor, is_kept.then(|| polynomial.clone()))
             }
         };
-        let carriers = nominal.factors(control)?.into_iter().map(carrier).collect();
-        Ok(Self::Inequality(nominal, carriers))
+        let components = nominal
+            .factors(control)?
+            .into_iter()
+            .map(component)
+            .collect();
+        Ok(Self::Inequality(nominal, components))
     }
 
     pub fn polygon(vertices: &[Point]) -> Self {
@@ -74,7 +80,7 @@ impl Solid {
         )
     }
 
-    /// The carrier of a loop has no written polynomial: `Boundary` finds it on demand.
+    /// The component of a loop has no written polynomial: `Boundary` finds it on demand.
     pub fn from_loop(path: &Loop, control: &Control) -> Result<Self> {
         let nominal = path.map(Number::nominal);
         let arcs: Vec<LoopArc> = nominal.arcs().iter().map(LoopArc::new).collect();
@@ -88,22 +94,25 @@ impl Solid {
         Ok(Self::Loop(
             path.clone(),
             arcs,
-            Carrier::unbounded(implicit, None),
+            IrreducibleComponent::unbounded(implicit, None),
         ))
     }
 
     /// x and y exchanged, for the decomposition in y. A loop's own coordinates are left alone.
     pub fn transposed(&self) -> Self {
         match self {
-            Self::Inequality(polynomial, carriers) => Self::Inequality(
+            Self::Inequality(polynomial, components) => Self::Inequality(
                 polynomial.transposed(),
-                carriers.iter().map(Carrier::transposed).collect(),
+                components
+                    .iter()
+                    .map(IrreducibleComponent::transposed)
+                    .collect(),
             ),
             Self::Polygon(sides) => Self::Polygon(sides.iter().map(Side::transposed).collect()),
-            Self::Loop(path, arcs, carrier) => Self::Loop(
+            Self::Loop(path, arcs, component) => Self::Loop(
                 path.clone(),
                 arcs.iter().map(LoopArc::transposed).collect(),
-                carrier.transposed(),
+                component.transposed(),
             ),
             Self::Path(contours) => Self::Path(contours.iter().map(Contour::transposed).collect()),
             Self::Combination(operation, parts) => {
@@ -120,35 +129,37 @@ impl Solid {
         }
     }
 
-    /// The curves that may carry an edge, and the x at which a side or an arc ends.
-    pub fn skeleton(&self) -> (Vec<Carrier>, Vec<Number>) {
-        let (mut carriers, mut corners) = (Vec::new(), Vec::new());
+    /// The curves on which an edge may lie, and the x at which a side or an arc ends.
+    pub fn skeleton(&self) -> (Vec<IrreducibleComponent>, Vec<Number>) {
+        let (mut components, mut corners) = (Vec::new(), Vec::new());
         for leaf in self.leaves() {
             match leaf {
-                Self::Inequality(_, leaf_carriers) => carriers.extend_from_slice(leaf_carriers),
+                Self::Inequality(_, leaf_components) => {
+                    components.extend_from_slice(leaf_components)
+                }
                 Self::Polygon(sides) => {
-                    carriers.extend(sides.iter().map(Side::carrier));
+                    components.extend(sides.iter().map(Side::component));
                     corners.extend(sides.iter().map(|side| side.ends[1][0].clone()));
                 }
                 Self::Path(contours) => {
                     for Contour { sides, curves, .. } in contours {
-                        carriers.extend(sides.iter().map(Side::carrier));
-                        carriers.extend(curves.iter().map(|curve| curve.carrier.clone()));
+                        components.extend(sides.iter().map(Side::component));
+                        components.extend(curves.iter().map(|curve| curve.component.clone()));
                         corners.extend(sides.iter().map(|side| side.ends[1][0].clone()));
                         corners.extend(curves.iter().map(|curve| curve.arc.end[0].clone()));
                     }
                 }
-                Self::Loop(_, arcs, carrier) => {
-                    carriers.push(carrier.clone());
+                Self::Loop(_, arcs, component) => {
+                    components.push(component.clone());
                     corners.extend(arcs.iter().map(|arc| arc.end[0].clone()));
                 }
                 Self::Combination(..) => {}
             }
         }
-        (carriers, corners)
+        (components, corners)
     }
 
-    /// For a point on no carrier and below no corner.
+    /// For a point on no component and below no corner.
     pub fn contains(&self, point: &RationalPoint, control: &Control) -> Result<bool> {
         Ok(match self {
             Self::Inequality(polynomial, _) => polynomial.sign_at_point(point).is_le(),

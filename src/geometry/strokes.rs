@@ -14,13 +14,13 @@ use crate::shape::polygon::line_through;
 
 pub type RationalPoint = [Rational; 2];
 
-/// A curve that may carry part of a solid's edge. It is irreducible over the field of the
-/// coefficients of the leaf that it comes from.
+/// An irreducible component of a leaf's boundary curve: part of the solid's edge may lie on it. It is
+/// irreducible over the field of that leaf's coefficients.
 #[derive(Debug, Clone)]
-pub struct Carrier {
+pub struct IrreducibleComponent {
     pub polynomial: SurdBivariate,
-    /// A range of x outside which it carries none. Its ends are rounded outward, so it only saves work:
-    /// it may hold more than it needs to, and exact numbers are compared with it exactly.
+    /// A range of x outside which no edge lies on it. Its ends are rounded outward, so it only saves work: it
+    /// may hold more than it needs to, and exact numbers are compared with it exactly.
     pub span: [f64; 2],
     /// The polynomial as the shape gives it, never transposed, where that is not rational. With
     /// real data, `polynomial` is a factor of its midpoint; otherwise it is a multiple.
@@ -29,7 +29,7 @@ pub struct Carrier {
     pub is_doubled: bool,
 }
 
-impl Carrier {
+impl IrreducibleComponent {
     pub fn unbounded(polynomial: SurdBivariate, written: Option<Polynomial>) -> Self {
         Self {
             polynomial,
@@ -94,10 +94,10 @@ impl Side {
         Self::new(self.ends.clone().map(|[x, y]| [y, x]), self.written.clone())
     }
 
-    pub fn carrier(&self) -> Carrier {
-        Carrier {
+    pub fn component(&self) -> IrreducibleComponent {
+        IrreducibleComponent {
             span: self.span,
-            ..Carrier::unbounded(self.line.normalized(), self.written.clone())
+            ..IrreducibleComponent::unbounded(self.line.normalized(), self.written.clone())
         }
     }
 
@@ -166,8 +166,8 @@ pub struct PathCurve {
     /// As the shape gives it.
     pub segment: Segment,
     pub arc: LoopArc,
-    pub carrier: Carrier,
-    /// As the carrier's span, for y.
+    pub component: IrreducibleComponent,
+    /// As the component's span, for y.
     heights: [f64; 2],
 }
 
@@ -200,9 +200,9 @@ impl PathCurve {
         Ok(Self {
             segment: segment.clone(),
             arc,
-            carrier: Carrier {
+            component: IrreducibleComponent {
                 span: range(0)?,
-                ..Carrier::unbounded(equation, None)
+                ..IrreducibleComponent::unbounded(equation, None)
             },
             heights: range(1)?,
         })
@@ -212,11 +212,11 @@ impl PathCurve {
         Self {
             segment: self.segment.clone(),
             arc: self.arc.transposed(),
-            carrier: Carrier {
+            component: IrreducibleComponent {
                 span: self.heights,
-                ..self.carrier.transposed()
+                ..self.component.transposed()
             },
-            heights: self.carrier.span,
+            heights: self.component.span,
         }
     }
 }
@@ -228,7 +228,7 @@ fn is_constant(arc: &RationalArc<Number>, axis: usize) -> bool {
 /// One closed chain of a path.
 #[derive(Debug, Clone)]
 pub struct Contour {
-    /// As the shape gives them.
+    /// The segments as the shape gives them.
     pub segments: Vec<Segment>,
     pub sides: Vec<Side>,
     pub curves: Vec<PathCurve>,
@@ -261,7 +261,7 @@ impl Contour {
     pub fn winding(&self, point: &RationalPoint, control: &Control) -> Result<i32> {
         let [x, y] = point.each_ref().map(Rational::to_f64);
         let is_passing = |curve: &&PathCurve| {
-            let [from, to] = curve.carrier.span;
+            let [from, to] = curve.component.span;
             from <= x && x <= to && y <= curve.heights[1]
         };
         let crossings = |curve: &PathCurve| arc_crossings(&curve.arc, point, control);

@@ -7,7 +7,7 @@ use crate::control::limits;
 /// A box this small has placed its tangent.
 const FINEST: f64 = 1e-14;
 
-/// Near a degenerate point the boxes multiply; the extent of the crowd then stands for it.
+/// Near a degenerate point the boxes multiply; past this many, the extent of the whole crowd is reported as the point.
 const CROWD: usize = 48;
 const COARSEST_CROWD: f64 = 1.0 / 256.0;
 

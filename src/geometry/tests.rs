@@ -1,5 +1,5 @@
-//! The decomposition, against membership decided from a shape's definition and against
-//! arrangements whose cuts can be counted by hand.
+//! The decomposition, against membership decided from a shape's definition and against arrangements whose
+//! critical values can be counted by hand.
 
 use std::collections::BTreeSet;
 
@@ -80,7 +80,7 @@ impl Definition {
     }
 }
 
-/// Small whole coefficients make tangencies, asymptotes, vertical lines and shared cuts common.
+/// Small whole coefficients make tangencies, asymptotes, vertical lines and shared critical values common.
 fn definitions() -> impl Strategy<Value = Definition> {
     let with_terms = |count: usize| {
         let coefficients = prop_oneof![Just(0), -3..=3].prop_map(Number::from);
@@ -109,7 +109,7 @@ fn definitions() -> impl Strategy<Value = Definition> {
     })
 }
 
-/// Points of the plane. Their large prime denominators keep them off every curve and cut.
+/// Points of the plane. Their large prime denominators keep them off every curve and critical line.
 fn points() -> impl Strategy<Value = RationalPoint> {
     let coordinates = |prime: i32| {
         (-HALF_WIDTH..HALF_WIDTH, 1..prime)
@@ -133,12 +133,16 @@ fn is_in_a_filled_cell(edges: &Edges, [x, y]: &RationalPoint) -> bool {
             .separate(&mut RealRoot::rational(level.clone()), &Control::default());
         order.unwrap().is_lt()
     };
-    let cuts = edges.decomposition.cuts.iter();
-    let strip_at_x = cuts.filter(|cut| is_below(&cut.x, x)).count();
+    let critical_values = edges.decomposition.critical_values.iter();
+    let stack_at_x = critical_values
+        .filter(|critical_value| is_below(&critical_value.x, x))
+        .count();
 
-    let crossed = edges.iter().filter(|(strip, branch)| {
-        *strip == strip_at_x && {
-            let curve = &edges.decomposition.curves[branch.curve].carrier.polynomial;
+    let crossed = edges.iter().filter(|(stack, branch)| {
+        *stack == stack_at_x && {
+            let curve = &edges.decomposition.curves[branch.curve]
+                .component
+                .polynomial;
             let heights = RealRoot::all(curve.fibre(x), &Control::default()).unwrap();
             is_below(&heights[branch.rank], y)
         }
@@ -146,14 +150,14 @@ fn is_in_a_filled_cell(edges: &Edges, [x, y]: &RationalPoint) -> bool {
     crossed.count() % 2 == 1
 }
 
-fn count_cuts(text: &str) -> usize {
+fn count_critical_values(text: &str) -> usize {
     let shape = Shape::inequality(polynomial(text)).unwrap();
-    edges_of(&shape).decomposition.cuts.len()
+    edges_of(&shape).decomposition.critical_values.len()
 }
 
 #[test]
-fn known_curves_have_their_known_cuts() {
-    for (curve, cuts, why) in [
+fn known_curves_have_their_known_critical_values() {
+    for (curve, critical_values, why) in [
         ("y - x^3", 0, "a graph"),
         ("x^2 + y^2 + 1", 0, "no real point"),
         ("x*y - 1", 1, "an asymptote"),
@@ -174,7 +178,7 @@ fn known_curves_have_their_known_cuts() {
             "circles that cross",
         ),
     ] {
-        assert_eq!(count_cuts(curve), cuts, "{why}");
+        assert_eq!(count_critical_values(curve), critical_values, "{why}");
     }
 }
 
@@ -226,9 +230,9 @@ proptest! {
 
     /// The tangents to y = x^2 at a and b meet above (a + b)/2.
     #[test]
-    fn lines_are_cut_once_wherever_some_meet(touching in prop::collection::btree_set(0..12i32, 1..7)) {
+    fn lines_have_one_critical_value_wherever_some_meet(touching in prop::collection::btree_set(0..12i32, 1..7)) {
         let lines: Vec<String> = touching.iter().map(|a| format!("(y - 2*{a}*x + {a}^2)")).collect();
         let sums: BTreeSet<i32> = touching.iter().flat_map(|a| touching.range(..a).map(move |b| a + b)).collect();
-        prop_assert_eq!(count_cuts(&lines.join("*")), sums.len());
+        prop_assert_eq!(count_critical_values(&lines.join("*")), sums.len());
     }
 }

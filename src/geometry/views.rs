@@ -11,6 +11,7 @@ use crate::control::{Control, Result, built_once, ensure, limits};
 use crate::number::Ring;
 use crate::shape::{Region, Shape};
 
+/// A shape with its decompositions.
 pub struct Views {
     pub shape: Shape,
     over_x: OnceLock<Edges>,
@@ -72,9 +73,9 @@ impl Views {
 
     pub fn is_bounded(&self, control: &Control) -> Result<bool> {
         let edges = self.over_x(control)?;
-        // Between two branches that rise along an asymptote, a shape escapes through no outermost cell.
+        // Between two branches that rise along an asymptote, a shape escapes through no outermost sector.
         let has_asymptote = edges.decomposition.curves.iter().any(|curve| {
-            let polynomial = &curve.carrier.polynomial;
+            let polynomial = &curve.component.polynomial;
             polynomial.degree() > 0 && polynomial.leading().degree() > 0
         });
         Ok(!(edges.escapes || has_asymptote && self.over_y(control)?.escapes))

@@ -33,7 +33,8 @@ pub fn check_order(knots: &[Number], may_repeat: bool) -> Result<()> {
 }
 
 impl Kernel {
-    /// It has the form of its member at the `near` values, which checks the limits. No work in numbers may use that.
+    /// A kernel with symbols. Its `form` is that of its member at the `near` values, which serves to check the
+    /// limits and must not be used for numerical work.
     pub(super) fn of_family(spline: Piecewise<Number>) -> Result<Self> {
         check_order(&spline.knots, false)?;
         let (control, symbols) = (Control::default(), Number::symbols_of(spline.numbers()));

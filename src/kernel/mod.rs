@@ -358,7 +358,8 @@ impl Kernel {
             (KernelForm::Piecewise(spline), Some(degree)) => {
                 reproduction::coefficients(spline, degree.min(highest))
             }
-            _ => Vec::new(),
+            (KernelForm::Piecewise(_), None)
+            | (KernelForm::Gaussian(_) | KernelForm::UnknownGaussian, _) => Vec::new(),
         })
     }
 

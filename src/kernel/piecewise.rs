@@ -107,7 +107,7 @@ impl<T: Scalar> Piecewise<T> {
         Ok(Self::new(starts, pieces))
     }
 
-    /// Of a continuous function.
+    /// The derivative, for a function that is continuous.
     pub fn derivative(&self) -> Self {
         Self::new(
             self.knots.clone(),

@@ -1,7 +1,7 @@
 //! A kernel laid out for evaluation in doubles: all its shifts at one point in one vector.
 //!
-//! The axis is cut into cells on which every shift is one polynomial. Cell (n, phase) covers
-//! `start + n + [phase.from, phase.to]`, and its tap t is the shift k = n - (taps - 1) + t.
+//! The axis is cut into cells on which every shift is one polynomial. Cell (n, phase) covers `start + n +
+//! [phase.from, phase.to]`, and its *tap* t is the shifted kernel with k = n - (taps - 1) + t.
 
 use rug::Rational;
 

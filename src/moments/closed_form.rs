@@ -30,7 +30,7 @@ pub fn of_simple_outline(
     Ok(integrals.iter().map(oriented).collect())
 }
 
-/// In graded order.
+/// The moments of the region inside the pieces, in graded order.
 pub fn of_pieces(pieces: &[OutlinePiece], order: usize, control: &Control) -> Result<Vec<Number>> {
     let mut total = vec![Number::from(0); graded::count(order)];
     for piece in pieces {

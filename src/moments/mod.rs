@@ -39,9 +39,9 @@ pub struct Moments {
     /// The integrals of the same functions differentiated in x, and in y, to one order more.
     /// The annihilation equations are made of these. Plain moments derive them on demand.
     derivatives: Option<[MomentGrid; 2]>,
-    /// Why an entry within the order may be missing.
+    /// The error to give for an entry that is within the order but not known.
     #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))]
-    shortage: Option<Error>,
+    why_missing: Option<Error>,
 }
 
 fn table(order: usize, entry: impl Fn(usize, usize) -> Option<Number>) -> MomentGrid {
@@ -65,7 +65,7 @@ impl Moments {
             order,
             values: table(order, |i, j| Some(values[graded::index(i, j)].clone())),
             derivatives: None,
-            shortage: None,
+            why_missing: None,
         }
     }
 
@@ -81,8 +81,8 @@ impl Moments {
     pub fn get(&self, i: usize, j: usize) -> Result<Number> {
         self.known(i, j)
             .cloned()
-            .ok_or_else(|| match &self.shortage {
-                Some(shortage) if i.saturating_add(j) <= self.order => shortage.clone(),
+            .ok_or_else(|| match &self.why_missing {
+                Some(why_missing) if i.saturating_add(j) <= self.order => why_missing.clone(),
                 _ => invalid!(
                     "the moment [{i}, {j}] is past order {}, up to which these were computed",
                     self.order
@@ -94,8 +94,8 @@ impl Moments {
         lookup(&self.values, i, j)
     }
 
-    pub(crate) fn shortage(&self) -> Option<&Error> {
-        self.shortage.as_ref()
+    pub(crate) fn why_missing(&self) -> Option<&Error> {
+        self.why_missing.as_ref()
     }
 
     /// The kind of the least precise moment.
@@ -181,7 +181,7 @@ impl Moments {
             order,
             values,
             derivatives: Some([in_x, in_y]),
-            shortage: self.shortage.clone(),
+            why_missing: self.why_missing.clone(),
         })
     }
 

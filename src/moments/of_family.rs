@@ -9,7 +9,7 @@ use crate::number::{Number, Ring};
 use crate::shape::Shape;
 use crate::weight::Weight;
 
-/// In graded order.
+/// The plain moments, in graded order.
 pub fn plain(shape: &Shape, order: usize, control: &Control) -> Result<Vec<Number>> {
     of_parts(shape, parts(shape, control)?, order, control)
 }

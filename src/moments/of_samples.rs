@@ -71,7 +71,7 @@ fn compute(
         .kernel()
         .reproduction_coefficients(highest, control)?;
     let reproduced = coefficients.len();
-    let shortage =
+    let why_missing =
         (reproduced <= highest).then(|| samples.kernel().cannot_reproduce(reproduced, control));
     let steps = samples.step().powers(reproduced);
     let [along_y, along_x] = samples.size().map(|count| {
@@ -101,7 +101,7 @@ fn compute(
         order: highest,
         values,
         derivatives: None,
-        shortage,
+        why_missing,
     };
     match weight {
         Some(weight) => plain.weighted(weight, control),
@@ -188,13 +188,13 @@ fn designed(samples: &Samples, order: usize, weight: &Weight, as_balls: bool) ->
         .map(|window| window.order())
         .min()
         .unwrap_or(0);
-    let shortage = Some(invalid!(
+    let why_missing = Some(invalid!(
         "the weight was designed only for powers up to {highest}"
     ));
     Ok(Moments {
         order,
         values: sums(None, order),
         derivatives: Some([0, 1].map(|axis| sums(Some(axis), order + 1))),
-        shortage,
+        why_missing,
     })
 }

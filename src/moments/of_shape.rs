@@ -6,7 +6,7 @@ use crate::control::{Control, Result, check_digits, invalid, limits};
 use crate::geometry::{Views, outline, plain_path};
 use crate::number::real::{Real, bits_for};
 use crate::number::{Kind, Number};
-use crate::quadrature::{Doubt, monomial_integrals};
+use crate::quadrature::{DataUncertainty, monomial_integrals};
 use crate::sampling::{Samples, Sampling, sample};
 use crate::shape::{Region, Shape};
 use crate::weight::Weight;
@@ -244,11 +244,16 @@ fn plain(
         return closed_form::of_pieces(&Vec::from_iter(arcs), order, control);
     }
 
-    let doubt = Doubt::of(shape, control)?;
+    let uncertainty = DataUncertainty::of(shape, control)?;
     let digits = Number::shown_digits(shape.numbers()).map_or(digits, |shown| shown.min(digits));
     let curve = match shape.region() {
         Region::Inequality(polynomial) if relations == Relations::Allowed => Some(polynomial),
-        _ => None,
+        Region::Inequality(_)
+        | Region::Polygon(_)
+        | Region::Loop(_)
+        | Region::Path(_)
+        | Region::Combination(..)
+        | Region::Clip(..) => None,
     };
     let values = match outline::of_edges(views, control)? {
         Some(pieces) => closed_form::of_pieces(&pieces, order, control)?,
@@ -258,12 +263,12 @@ fn plain(
             .collect(),
     };
 
-    let Some(doubt) = doubt else {
+    let Some(uncertainty) = uncertainty else {
         return Ok(values);
     };
     let widened = |(value, (i, j)): (&Number, (usize, usize))| {
-        let size = doubt.reach[0].pow(i) * doubt.reach[1].pow(j);
-        Number::from_real(doubt.widen(&value.ball(bits_for(digits), digits), size))
+        let size = uncertainty.reach[0].pow(i) * uncertainty.reach[1].pow(j);
+        Number::from_real(uncertainty.widen(&value.ball(bits_for(digits), digits), size))
     };
     Ok(values
         .iter()

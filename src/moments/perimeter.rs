@@ -21,7 +21,7 @@ use crate::shape::{Region, Shape};
 /// A length can change far more than it does in one trial of the data's errors.
 const TRIAL_MARGIN: i64 = 10;
 
-/// With more, not even the first digit is known.
+/// With a larger relative error, not even the first digit of a length is known.
 const LARGEST_RELATIVE_ERROR: f64 = 0.05;
 
 /// The frame of a clipped shape counts where the shape reaches it.
@@ -38,7 +38,14 @@ pub fn perimeter(shape: &Shape, digits: Option<u32>, control: &Control) -> Resul
             };
             total(sides(&exact).map(side), control)?
         }
-        _ => shape.exactly_or_enclosed(asked.shown, |shape| with_data_error(shape, control))?,
+        Region::Inequality(_)
+        | Region::Polygon(_)
+        | Region::Loop(_)
+        | Region::Path(_)
+        | Region::Combination(..)
+        | Region::Clip(..) => {
+            shape.exactly_or_enclosed(asked.shown, |shape| with_data_error(shape, control))?
+        }
     };
     asked.finish(&length)
 }
@@ -47,7 +54,7 @@ fn hypotenuse(a: &Number, b: &Number, control: &Control) -> Result<Number> {
     a.times(a).plus(&b.times(b)).sqrt_of_sum(control)
 }
 
-/// It turns real when it has too many square roots.
+/// The sum of some lengths. It becomes a real if it has too many square roots to stay exact.
 fn total(lengths: impl Iterator<Item = Result<Number>>, control: &Control) -> Result<Number> {
     let mut sum = Number::from(0);
     for length in lengths {
@@ -98,7 +105,7 @@ fn of_edges(views: &Views, control: &Control) -> Result<Number> {
     for edges in [views.bounded(control)?, views.over_y(control)?] {
         let curve = |run: &Run| {
             edges.decomposition.curves[run.curve]
-                .carrier
+                .component
                 .polynomial
                 .to_polynomial()
         };
@@ -135,7 +142,11 @@ fn in_closed_form(
     polynomial: &Polynomial,
     control: &Control,
 ) -> Result<Number> {
-    let mut ends = run.ends.map(|cut| edges.decomposition.cuts[cut].x.clone());
+    let mut ends = run.ends.map(|critical_value| {
+        edges.decomposition.critical_values[critical_value]
+            .x
+            .clone()
+    });
     // Twice the digits, since a circle's integral changes as a square root near its ends. A run far from
     // the origin spends more on its position.
     let [low, high] = outer_bounds(ends.clone(), 1);

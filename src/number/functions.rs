@@ -26,7 +26,7 @@ impl Number {
             return self.integer_power(power.numer(), control);
         }
         if exponent.is_estimate() && exponent.as_count().is_rational() {
-            return Ok(exponent.with_same_standing(self.pow(&exponent.as_count(), control)?));
+            return Ok(exponent.inheriting_estimate(self.pow(&exponent.as_count(), control)?));
         }
         if let Some(power) = exponent.to_gmp()
             && let Some(result) = self.rational_power(&power, control)?

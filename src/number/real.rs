@@ -115,8 +115,8 @@ impl Real {
         }
     }
 
-    /// A ball that holds `value` and everything within `error` of it, with the precision, digits
-    /// and standing of this one.
+    /// A ball that holds `value` and everything within `error` of it, with the precision, digits and
+    /// `is_estimate` of this one.
     pub(super) fn with_value(&self, value: impl Unrounded, error: Float) -> Self {
         let (mid, direction) = value.rounded(self.mid.prec(), Round::Nearest);
         Self {
@@ -125,7 +125,7 @@ impl Real {
         }
     }
 
-    /// A ball that holds [low, high], with the precision, digits and standing of this one.
+    /// A ball that holds [low, high], with the precision, digits and `is_estimate` of this one.
     pub(super) fn with_ends(&self, low: &Float, high: &Float) -> Self {
         let mid = Float::with_val(self.mid.prec(), low + high) >> 1u32;
         let radius = upward(high - &mid).max(&upward(&mid - low));

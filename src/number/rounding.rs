@@ -7,9 +7,9 @@ use super::{Kind, Number};
 use crate::control::{Control, Error, Result, invalid, limits};
 
 impl Number {
-    /// The nearest multiple of 10^-places, halves away from zero. With no places the result is an
-    /// integer, exact unless it comes from an estimate; otherwise a float stays a float, and a real stays a real, which holds both
-    /// neighbours if it may lie on either side of a half.
+    /// The nearest multiple of 10^-places, halves away from zero. With no places the result is an integer,
+    /// exact unless it comes from an estimate; otherwise a float stays a float, and a real stays a real, which
+    /// holds both neighbours if it may lie on either side of a half.
     ///
     /// # Errors
     /// If the number is not finite, or too few of its digits are known to decide the result.
@@ -48,7 +48,7 @@ impl Number {
         }
         if places <= 0 {
             let whole = Self::from_integer(least).divide(scale, control)?;
-            return Ok(self.with_same_standing(whole));
+            return Ok(self.inheriting_estimate(whole));
         }
 
         let whole_digits = scaled.mid.clone().abs().log10().to_f64().floor() + 1.0;
@@ -72,7 +72,7 @@ impl Number {
 
     /// An exact number that was decided from this one. If that is an estimate then so is the decision,
     /// and it becomes a real that says so.
-    pub(super) fn with_same_standing(&self, decided: Self) -> Self {
+    pub(super) fn inheriting_estimate(&self, decided: Self) -> Self {
         match self.as_real().filter(|real| real.is_estimate) {
             Some(real) if decided.kind() != Kind::Float => {
                 let bits = real
@@ -115,7 +115,7 @@ impl Number {
             if least != most {
                 return Err(undecided(&format!("the integer part of {self}")));
             }
-            return Ok(self.with_same_standing(Self::from_integer(least)));
+            return Ok(self.inheriting_estimate(Self::from_integer(least)));
         }
 
         // The sign of an exact number is always decided, so any integer within 1 will do.

@@ -188,7 +188,7 @@ pub fn shapes(shapes: &[Labelled], view: &View, is_plane: bool, control: &Contro
         };
         layers.push(fill(&of_both(|a, b| a && b)?, false, 0, Some("in both")));
         layers.push(fill(&of_both(|a, b| a != b)?, true, 4, Some("difference")));
-        // A PSNR is relative to a plane, and a view that was merely fitted to the shapes is none.
+        // A PSNR is relative to a plane, and a view that was merely fitted to the shapes is not one.
         if is_plane {
             title = format!("PSNR {:.1} dB", psnr_of_slicers(first, second, control)?);
         }

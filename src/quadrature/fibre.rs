@@ -96,6 +96,7 @@ impl Rung {
     }
 }
 
+/// The curve's polynomial in y at one x, with its real roots.
 pub struct Fibre<'a> {
     curve: &'a LocalCurve,
     /// For each of the curve's coefficients, its radius and its share of all rounding in a value.
@@ -130,7 +131,7 @@ impl<'a> Fibre<'a> {
         let most = (1..)
             .find(|&halvings| needed(halvings) <= REACHED_FROM_DOUBLES)
             .unwrap_or(1);
-        // One short of whole words, where MPFR has its fastest code.
+        // MPFR is fastest at a precision one bit short of whole words.
         let precisions = (1..=most)
             .rev()
             .map(|halvings| (needed(halvings) + 1).next_multiple_of(64) - 1);

@@ -72,7 +72,7 @@ pub struct Truncation {
 /// One panel. Its integral is about the sum, over nodes and edges, of weight * jump * F(x, y).
 /// A panel that is too thin to matter has no nodes, and only its `truncation`.
 pub struct Nodes {
-    /// Its place in the decomposition.
+    /// The index of its curve in the decomposition.
     pub curve: usize,
     pub x: Vec<Float>,
     pub weights: Vec<Float>,
@@ -81,11 +81,11 @@ pub struct Nodes {
     pub truncation: Truncation,
     /// Bounds |x| and |y| at the nodes, both as computed and as they truly are.
     pub reach: [Bound; 2],
-    /// The rest are sums over nodes and edges: this of the weights,
+    /// The sum of the weights, over all nodes and edges.
     pub weight: Bound,
-    /// this of the weights' errors,
+    /// The same sum of the weights' errors.
     pub weight_error: Bound,
-    /// and these of the weight times the error in x, and in y.
+    /// The same sums of the weight times the error in x, and in y.
     pub drift: [Bound; 2],
     /// Bounds the error of any one x.
     pub x_error: Bound,

@@ -27,7 +27,7 @@ const OVERHEAD: f64 = 4.0;
 /// whose whole integral is that small is left unsplit, to be bounded by its width alone.
 const NEGLIGIBLE_BITS: f64 = 4.0;
 
-/// The range of u from `from` to `to`, where x = start + length * u^exponent.
+/// The range of u from `from` to `to` that gets one Gauss rule, where x = start + length * u^exponent.
 #[derive(Debug, Clone, Copy)]
 pub struct Panel {
     pub from: f64,
@@ -47,7 +47,7 @@ impl Panel {
     }
 
     /// Whether doubles can still tell its parts apart: a relative width that leaves two digits above
-    /// the margin in `clearance`, and ends that are normal numbers.
+    /// the margin in `bernstein_semi_axis`, and ends that are normal numbers.
     pub fn can_split(self) -> bool {
         const NARROWEST: f64 = 1e-10;
         const SMALLEST: f64 = 1e-290;
@@ -56,39 +56,39 @@ impl Panel {
 }
 
 /// A singularity in the plane of u is within `error` of `place`.
-struct Obstacle {
+struct MappedSingularity {
     place: Complex<f64>,
     error: f64,
 }
 
-/// The plane of u for one stretch.
-pub struct Terrain {
+/// The singularities of one stretch, in the complex plane of u.
+pub struct SingularityMap {
     pub exponent: u32,
-    obstacles: Vec<Obstacle>,
+    singularities: Vec<MappedSingularity>,
     /// The bits wanted of a panel as wide as the stretch.
     bits: f64,
     degree: f64,
 }
 
-impl Terrain {
-    /// Unless `is_analytic_at_start`, the start is an obstacle too.
+impl SingularityMap {
+    /// Unless `is_analytic_at_start`, the start is a singularity too.
     pub fn new(stretch: &Stretch, exponent: u32, is_analytic_at_start: bool, goal: &Goal) -> Self {
         // Moving a singularity in from beyond this is safe, and keeps its square finite.
         const FARTHEST_BITS: f64 = 300.0;
         let m = f64::from(exponent);
         // Of a singularity's m roots, the one with the least angle is nearest to every panel.
-        let mut obstacles: Vec<Obstacle> = (stretch.singularities.iter())
+        let mut singularities: Vec<MappedSingularity> = (stretch.singularities.iter())
             .map(|singularity| {
                 let distance = (singularity.log2_distance / m).min(FARTHEST_BITS).exp2();
                 let place = Complex::from_polar(distance, singularity.angle / m);
-                Obstacle {
+                MappedSingularity {
                     place,
                     error: distance * singularity.relative_error + f64::MIN_POSITIVE,
                 }
             })
             .collect();
         if !is_analytic_at_start {
-            obstacles.push(Obstacle {
+            singularities.push(MappedSingularity {
                 place: Complex::ZERO,
                 error: 0.0,
             });
@@ -96,23 +96,23 @@ impl Terrain {
         let bits = stretch.width.log2() - goal.tolerance.log2();
         Self {
             exponent,
-            obstacles,
+            singularities,
             bits,
             degree: goal.integrand.degree() as f64,
         }
     }
 
     /// At most the longer semi-axis of the panel's Bernstein ellipse; infinite if nothing limits it.
-    pub fn clearance(&self, Panel { from, to }: Panel) -> f64 {
+    pub fn bernstein_semi_axis(&self, Panel { from, to }: Panel) -> f64 {
         // Far more than the few roundings below.
         const SHRINK: f64 = 1.0 - 1e-12;
-        let axis = |Obstacle { place, error }: &Obstacle| {
+        let axis = |MappedSingularity { place, error }: &MappedSingularity| {
             let axis = (SHRINK * ((place - from).norm() + (place - to).norm()) - 2.0 * error)
                 / (to - from);
-            // `min` would pass over an obstacle whose place is not known.
+            // `min` would pass over a singularity whose place is not known.
             if axis.is_nan() { 0.0 } else { axis }
         };
-        self.obstacles
+        self.singularities
             .iter()
             .map(axis)
             .fold(f64::INFINITY, f64::min)
@@ -127,7 +127,8 @@ impl Terrain {
 
     /// The nodes spent on accuracy, apart from those that the integrand's degree takes.
     fn nodes_for_accuracy(&self, panel: Panel) -> f64 {
-        let bits_a_node = 2.0 * self.clearance(panel).max(1.0).acosh() / std::f64::consts::LN_2;
+        let bits_a_node =
+            2.0 * self.bernstein_semi_axis(panel).max(1.0).acosh() / std::f64::consts::LN_2;
         (self.bits_of(panel) + NEGLIGIBLE_BITS).max(0.0) / bits_a_node.max(f64::EPSILON)
     }
 

@@ -57,7 +57,7 @@ impl Integrand for Cosines {
 }
 
 fn gradient(curve: &Curve) -> [Polynomial; 2] {
-    let polynomial = curve.carrier.polynomial.to_polynomial();
+    let polynomial = curve.component.polynomial.to_polynomial();
     [Variable::X, Variable::Y].map(|axis| polynomial.derivative(axis))
 }
 
@@ -67,7 +67,10 @@ fn isotropic_points(curve: &Curve, control: &Control) -> Result<Places> {
     let squared = SurdBivariate::from_polynomial(&across.times(&across).plus(&up.times(&up)));
     let resultant = match squared.degree() {
         0 => squared.coefficient(0),
-        _ => curve.carrier.polynomial.resultant_in_y(&squared, control)?,
+        _ => curve
+            .component
+            .polynomial
+            .resultant_in_y(&squared, control)?,
     };
     let resultant = resultant.square_free(control)?;
     let complex = match resultant.degree() {
@@ -134,7 +137,7 @@ pub fn projected_length(
         let (curve_width, reach) = width_and_reach(edges, along_one);
         // Far from the origin the gradient's terms cancel, by this much for each power in them.
         let powers = decomposition.curves[curve]
-            .carrier
+            .component
             .polynomial
             .total_degree() as f64;
         position_bits = position_bits.max(powers * (reach / curve_width).log2());
@@ -181,9 +184,13 @@ fn width_and_reach(edges: &Edges, runs: &[Run]) -> (Bound, Bound) {
     let size = |root: &RealRoot| Bound::above(&root.clone().refine_to(ROUGH_BITS));
     let (mut width, mut reach) = (Bound::ZERO, Bound::ZERO);
     for run in runs {
-        let ends = run.ends.map(|cut| edges.decomposition.cuts[cut].x.clone());
+        let ends = run.ends.map(|critical_value| {
+            edges.decomposition.critical_values[critical_value]
+                .x
+                .clone()
+        });
         let heights = edges
-            .in_strip(run.ends[1])
+            .in_stack(run.ends[1])
             .filter(|branch| branch.curve == run.curve);
         let coordinates = heights.map(|branch| &branch.y).chain(&ends);
         reach = coordinates.map(size).fold(reach, Bound::max);

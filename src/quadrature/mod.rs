@@ -5,9 +5,9 @@
 //! curve's discriminant and leading coefficient. The steps, a file each:
 //!
 //! 1. `stretch` cuts the edges into stretches that are singular, at worst, where they start.
-//! 2. `monodromy` finds the m for which x = start + length * u^m makes a stretch analytic in u.
+//! 2. `monodromy` finds the ramification index m, for which x = start + length * u^m makes a stretch analytic in u.
 //! 3. `layout` cuts the range of u into panels that keep clear of the other singularities.
-//! 4. `truncation` bounds the branch on an ellipse round each panel, and so the error of its rule.
+//! 4. `truncation` bounds the branch on a Bernstein ellipse round each panel, and so the error of its rule.
 //! 5. `nodes` evaluates the panel, with every y enclosed by `fibre`.
 //!
 //! For one inequality, `reduction` then finds the higher moments from a few low ones.
@@ -16,7 +16,6 @@
 //! Steps 3 and 4 follow Bruin, Disney-Hogg and Gao, "Rigorous numerical integration of algebraic
 //! functions" (arXiv:2208.12377). Only the cost rests on estimates, and never the error bound.
 
-mod doubt;
 mod fibre;
 mod integrand;
 mod layout;
@@ -30,6 +29,7 @@ mod reduction;
 mod rules;
 mod stretch;
 mod truncation;
+mod uncertainty;
 
 use rayon::prelude::*;
 
@@ -37,13 +37,13 @@ use crate::control::{Control, Result};
 use crate::geometry::Edges;
 use crate::geometry::decomposition::Run;
 use crate::number::Bound;
-pub use doubt::Doubt;
 use integrand::Goal;
 pub use integrand::{Disc, Integrand, Nodes};
 pub use lengths::projected_length;
 pub use monomials::monomial_integrals;
 use plan::Plan;
 use rules::Rules;
+pub use uncertainty::DataUncertainty;
 
 /// The share of the error that one panel may have: most shapes have no more than 2^5 panels.
 const PANEL_SHARE_BITS: i64 = 5;

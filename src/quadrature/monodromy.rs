@@ -3,9 +3,9 @@
 //! If that is m times, and no other singularity is inside the circle, then the branch is a bounded,
 //! single-valued function of u = (x - start)^(1/m), and so is analytic at u = 0.
 //!
-//! The branch is followed in doubles through a chain of tubes. Rouché's theorem, with the rounding
-//! bounded, shows that each tube holds exactly one root for every x in its disc, and that the next
-//! tube is round the same root. So an answer is proved, though there may be none.
+//! The branch is followed in doubles through a chain of *tubes*, each a disc of x with a band of y. Rouché's
+//! theorem, with the rounding bounded, shows that each tube holds exactly one root for every x in its disc, and
+//! that the next tube is round the same root. So an answer is proved, though there may be none.
 
 use std::f64::consts::TAU;
 

@@ -12,7 +12,7 @@ use crate::geometry::Edges;
 use crate::number::Bound;
 use crate::number::real::Real;
 
-/// Right beyond the digits shown, so that those are rounded correctly.
+/// So many digits beyond those shown must be right, so that those are rounded correctly.
 const SPARE_DIGITS: u32 = 3;
 
 /// A first pass allows for moments this many bits smaller than their integrands.
@@ -105,7 +105,7 @@ impl Monomials {
     fn over(edges: &Edges, order: usize) -> Self {
         const ROUGH_BITS: u32 = 8;
         let size = |root: &RealRoot| Bound::above(&root.clone().refine_to(ROUGH_BITS));
-        let cuts = &edges.decomposition.cuts;
+        let critical_values = &edges.decomposition.critical_values;
         let ends = edges
             .iter()
             .next()
@@ -114,7 +114,7 @@ impl Monomials {
         let x = ends
             .into_iter()
             .flatten()
-            .map(|cut| size(&cuts[cut].x))
+            .map(|critical_value| size(&critical_values[critical_value].x))
             .fold(Bound::ZERO, Bound::max);
         let y = edges
             .iter()
@@ -126,7 +126,7 @@ impl Monomials {
         }
     }
 
-    /// With the bits that it loses, if it saves more than those cost.
+    /// The reduction to low moments and the bits that it loses, if it saves more work than those bits cost.
     fn reduction(
         &self,
         curve: &Polynomial,

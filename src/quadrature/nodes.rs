@@ -12,7 +12,7 @@ use super::integrand::{Goal, Nodes};
 use super::layout::Panel;
 use super::plan::Plan;
 use super::rules::Rules;
-use super::stretch::Site;
+use super::stretch::LocalChart;
 use super::truncation::BoundedPanel;
 use crate::algebra::gauss::PreciseRule;
 use crate::control::Result;
@@ -32,19 +32,19 @@ pub fn visit_panels<R: Send>(
     goal: &Goal,
     visit: &(impl Fn(&Nodes) -> Result<R> + Sync),
 ) -> Result<Vec<R>> {
-    let first_site = plan.stretch.site(goal.bits + GUARD_BITS);
+    let first_chart = plan.stretch.chart(goal.bits + GUARD_BITS);
     let evaluate = |panel: &BoundedPanel| {
         if panel.nodes == 0 {
             return visit(&without_nodes(plan, panel, 0));
         }
         let rule = rules.at_least(panel.nodes);
-        let attempt = |site: &Site| nodes_of(plan, panel, rule, site, goal);
-        match attempt(&first_site)? {
+        let attempt = |chart: &LocalChart| nodes_of(plan, panel, rule, chart, goal);
+        match attempt(&first_chart)? {
             Some(nodes) => visit(&nodes),
             None => visit(
                 &plan
                     .stretch
-                    .with_enough_precision(&mut plan.stretch.finer(&first_site)?, attempt)?,
+                    .with_enough_precision(&mut plan.stretch.finer(&first_chart)?, attempt)?,
             ),
         }
     };
@@ -73,21 +73,21 @@ fn without_nodes(plan: &Plan, panel: &BoundedPanel, count: usize) -> Nodes {
     }
 }
 
-/// `None` if the site's precision is too low for the goal.
+/// `None` if the chart's precision is too low for the goal.
 fn nodes_of(
     plan: &Plan,
     panel: &BoundedPanel,
     rule: &PreciseRule,
-    site: &Site,
+    chart: &LocalChart,
     goal: &Goal,
 ) -> Result<Option<Nodes>> {
-    let (bits, exponent) = (site.curve.bits(), plan.exponent);
+    let (bits, exponent) = (chart.curve.bits(), plan.exponent);
     let half = (Float::with_val(bits, panel.panel.to) - panel.panel.from) >> 1u32;
     let middle = half.clone() + panel.panel.from;
-    let scale = half.clone() * &*site.length.mid.as_abs() * exponent;
+    let scale = half.clone() * &*chart.length.mid.as_abs() * exponent;
 
     let mut nodes = without_nodes(plan, panel, rule.nodes.len());
-    let mut fibre = Fibre::new(&site.curve, plan.stretch.run.real_roots);
+    let mut fibre = Fibre::new(&chart.curve, plan.stretch.run.real_roots);
     for (node, gauss_weight) in rule.nodes.iter().zip(&rule.weights) {
         goal.control.check()?;
         let u = Float::with_val(bits, node * &half) + &middle;
@@ -98,7 +98,7 @@ fn nodes_of(
         }
 
         let (x, weight) = (
-            s * &site.length.mid + &site.start.mid,
+            s * &chart.length.mid + &chart.start.mid,
             lower_power * &scale * gauss_weight,
         );
         let weight_bound = Bound::above(&weight);
@@ -118,7 +118,7 @@ fn nodes_of(
     {
         return Ok(None);
     }
-    Ok(with_placement_errors(nodes, plan, panel, rule, site))
+    Ok(with_placement_errors(nodes, plan, panel, rule, chart))
 }
 
 /// Allows for the error of the rule itself, of the stretch's ends, and of rounding u, x and the weights.
@@ -128,20 +128,20 @@ fn with_placement_errors(
     plan: &Plan,
     panel: &BoundedPanel,
     rule: &PreciseRule,
-    site: &Site,
+    chart: &LocalChart,
 ) -> Option<Nodes> {
     // u and s take six roundings, x two more, and a weight six; none matters more than once.
-    let rounding = Bound::count(8).shifted(-i64::from(site.curve.bits()));
+    let rounding = Bound::count(8).shifted(-i64::from(chart.curve.bits()));
     let Panel { from, to } = panel.panel;
     let [least_half, half] =
         [f64::next_down, f64::next_up].map(|next| Bound::of(next(to - from)).shifted(-1));
     let t_error = rule.error + rounding * Bound::of(to) / least_half;
 
     let (length, length_error) = (
-        Bound::above_ball(&site.length),
-        Bound::above(&site.length.radius),
+        Bound::above_ball(&chart.length),
+        Bound::above(&chart.length.radius),
     );
-    let ends_error = Bound::above(&site.start.radius) + length_error.shifted(1);
+    let ends_error = Bound::above(&chart.start.radius) + length_error.shifted(1);
     nodes.x_error = t_error * panel.rates[0] + ends_error + rounding * (nodes.reach[0] + length);
     for (axis, error) in [nodes.x_error, t_error * panel.rates[1]]
         .into_iter()
@@ -155,7 +155,7 @@ fn with_placement_errors(
     // The last has an absolute one, at most (m - 1) t_error times its largest value; the rule's
     // weights add up to 2. Doubling covers the products of errors.
     let m = plan.exponent as usize;
-    let relative = rule.error + rounding + length_error / Bound::below_ball(&site.length);
+    let relative = rule.error + rounding + length_error / Bound::below_ball(&chart.length);
     if t_error * Bound::count(m) + relative > LARGEST_PLACEMENT_ERROR {
         return None;
     }

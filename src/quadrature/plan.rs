@@ -4,10 +4,10 @@ use rug::Float;
 
 use super::fibre::Fibre;
 use super::integrand::Goal;
-use super::layout::{Panel, Terrain};
+use super::layout::{Panel, SingularityMap};
 use super::local::point;
 use super::monodromy::ramification;
-use super::stretch::{Site, Stretch};
+use super::stretch::{LocalChart, Stretch};
 use super::truncation::{BoundedPanel, PanelSurvey};
 use crate::control::{Result, ensure};
 
@@ -27,19 +27,21 @@ const DEEPEST_BITS: f64 = 800.0;
 /// A panel that needs this many times the expected nodes has a loose bound, so its halves are tried.
 const LOOSE: f64 = 2.0;
 
+/// How one stretch is integrated.
 pub struct Plan<'a> {
     pub stretch: &'a Stretch,
-    /// x = start + length * u^exponent
+    /// x = start + length * u^exponent. With the ramification index as the exponent, the branches' Puiseux
+    /// series in x become power series in u.
     pub exponent: u32,
     pub panels: Vec<BoundedPanel>,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(stretch: &'a Stretch, goal: &Goal) -> Result<Self> {
-        let mut site = stretch.site(SURVEY_BITS);
-        let analytic = analytic_exponent(stretch, &mut site, goal)?;
+        let mut chart = stretch.chart(SURVEY_BITS);
+        let analytic = analytic_exponent(stretch, &mut chart, goal)?;
 
-        // Any multiple serves as well, and a larger one brings what is very near within reach.
+        // Any multiple of the exponent serves as well, and a larger one brings what is very near within reach.
         let to_close_in = stretch.width.log2() - goal.tolerance.log2();
         let depth = (-stretch.nearest_singularity()).max(if analytic.is_some() {
             0.0
@@ -49,15 +51,15 @@ impl<'a> Plan<'a> {
         let base = analytic.unwrap_or(CLOSING_EXPONENT);
         let exponent = base * (depth / (DEEPEST_BITS * f64::from(base))).ceil().max(1.0) as u32;
 
-        let terrain = Terrain::new(stretch, exponent, analytic.is_some(), goal);
+        let singularity_map = SingularityMap::new(stretch, exponent, analytic.is_some(), goal);
         let mut planner = Planner {
             stretch,
-            site,
-            terrain: &terrain,
+            chart,
+            singularity_map: &singularity_map,
             goal,
             panels: Vec::new(),
         };
-        for panel in terrain.panels() {
+        for panel in singularity_map.panels() {
             let bounded = planner.bounded(panel)?;
             planner.settle(panel, bounded)?;
         }
@@ -75,20 +77,24 @@ impl<'a> Plan<'a> {
 }
 
 /// An m for which every edge is analytic in u at the start, if one can be proved.
-fn analytic_exponent(stretch: &Stretch, site: &mut Site, goal: &Goal) -> Result<Option<u32>> {
-    if !stretch.starts_singular || site.curve.degree() == 1 {
+fn analytic_exponent(
+    stretch: &Stretch,
+    chart: &mut LocalChart,
+    goal: &Goal,
+) -> Result<Option<u32>> {
+    if !stretch.starts_singular || chart.curve.degree() == 1 {
         return Ok(Some(1));
     }
     // Two branches can only swap, and at a simple root of the discriminant only two meet.
-    if site.curve.degree() == 2 || stretch.has_simple_singularities {
+    if chart.curve.degree() == 2 || stretch.has_simple_singularities {
         return Ok(Some(2));
     }
 
     // A circle well inside the nearest other singularity, and within the stretch.
     let radius = (stretch.nearest_singularity() - 1.0).min(-1.0).floor() as i32;
-    let branches = stretch.with_enough_precision(site, |site| {
-        let bits = site.curve.bits();
-        let curve = site
+    let branches = stretch.with_enough_precision(chart, |chart| {
+        let bits = chart.curve.bits();
+        let curve = chart
             .curve
             .clone()
             .stretched_along(&point(Float::with_val(bits, 1) << radius));
@@ -112,8 +118,8 @@ fn analytic_exponent(stretch: &Stretch, site: &mut Site, goal: &Goal) -> Result<
 
 struct Planner<'a> {
     stretch: &'a Stretch,
-    site: Site,
-    terrain: &'a Terrain,
+    chart: LocalChart,
+    singularity_map: &'a SingularityMap,
     goal: &'a Goal<'a>,
     panels: Vec<BoundedPanel>,
 }
@@ -121,10 +127,18 @@ struct Planner<'a> {
 impl Planner<'_> {
     fn bounded(&mut self, panel: Panel) -> Result<Option<BoundedPanel>> {
         self.goal.control.check()?;
-        let survey = self.stretch.with_enough_precision(&mut self.site, |site| {
-            PanelSurvey::new(self.stretch, site, self.terrain.exponent, panel, self.goal)
-        })?;
-        Ok(survey.bounded(self.terrain.clearance(panel), self.goal))
+        let survey = self
+            .stretch
+            .with_enough_precision(&mut self.chart, |chart| {
+                PanelSurvey::new(
+                    self.stretch,
+                    chart,
+                    self.singularity_map.exponent,
+                    panel,
+                    self.goal,
+                )
+            })?;
+        Ok(survey.bounded(self.singularity_map.bernstein_semi_axis(panel), self.goal))
     }
 
     /// Keeps a panel, or its parts if it has no bound or they need fewer nodes.
@@ -132,7 +146,7 @@ impl Planner<'_> {
         let mut pending = vec![(panel, bounded)];
         while let Some((panel, bounded)) = pending.pop() {
             let is_tight = |whole: &BoundedPanel| {
-                whole.nodes as f64 <= LOOSE * self.terrain.expected_nodes(panel)
+                whole.nodes as f64 <= LOOSE * self.singularity_map.expected_nodes(panel)
             };
             if let Some(whole) = bounded.filter(|whole| is_tight(whole) || !panel.can_split()) {
                 self.panels.push(whole);

@@ -6,14 +6,15 @@ use rayon::prelude::*;
 use crate::algebra::gauss::PreciseRule;
 use crate::control::{Control, Result, ensure};
 
-/// A panel's share of the error, and the growth of an error in a node on its way to the integral.
+/// Extra bits in a rule. They cover a panel's small share of the error, and the growth of an error in a node on
+/// its way to the integral.
 const GUARD_BITS: u32 = 16;
 
 /// Making a rule counts as using it this many times. By `scripts/bench --long`, at one half the moments to 1,000
 /// digits take a quarter longer, and at 8 those to 100 digits do.
 const RULE_COST: usize = 3;
 
-/// The largest precision needs a third of this on a panel.
+/// The most nodes in a rule. At the highest precision a panel needs a third as many.
 const MOST_NODES: usize = 1 << 16;
 
 /// From the smallest up.
@@ -38,7 +39,7 @@ impl Rules {
         Ok(Self(rules))
     }
 
-    /// For one of the needs that they were made for.
+    /// The smallest rule with enough nodes. `nodes` must be one of the `needs` given to `new`.
     pub fn at_least(&self, nodes: usize) -> &PreciseRule {
         &self.0[self.0.partition_point(|rule| rule.nodes.len() < nodes)]
     }

@@ -1,7 +1,7 @@
 //! Cuts the edges into stretches that are smooth except, at worst, where they start.
 //!
-//! The cuts are exact algebraic numbers. Each stretch knows where all its curve's other
-//! singularities are, real and complex, to within a stated error.
+//! A *stretch* is all or half of the gap between two breakpoints, which are exact algebraic numbers. Each
+//! stretch knows where all its curve's other singularities are, real and complex, to within a stated error.
 
 use std::sync::Arc;
 
@@ -18,23 +18,23 @@ use crate::geometry::decomposition::Run;
 use crate::number::real::{Real, magnitude};
 use crate::number::{Bound, Ring};
 
-/// Stations are computed to this many bits of the least gap between them.
-const STATION_BITS: u32 = 56;
+/// Breakpoints are computed to this many bits of the least gap between them.
+const BREAKPOINT_BITS: u32 = 56;
 
-/// A site seldom has more bits than this beyond those asked for.
-const SITE_BITS: u32 = 96;
+/// A chart seldom has more bits than this beyond those asked for.
+const CHART_BITS: u32 = 96;
 
-/// A singularity within 2^-this of a stretch's width from its end makes that end awkward.
+/// A singularity within 2^-this of a stretch's width from its end makes that end *awkward*: panels must close in on it.
 const AWKWARD_BITS: u32 = 8;
 
-/// A complex singularity within 2^-this of a curve's width from the real axis gets a station below it.
+/// A complex singularity within 2^-this of a curve's width from the real axis gets a breakpoint below it.
 const GRAZING_BITS: u32 = 16;
 
 /// Each complex root is known to a thousandth of its distance from its conjugate, so to less than
 /// this share of its height.
 const COMPLEX_ERROR: f64 = 1.0 / 256.0;
 
-/// Covers the stations' own errors, and the logarithm and the angle as doubles.
+/// Covers the breakpoints' own errors, and the logarithm and the angle as doubles.
 const POLAR_ERROR: f64 = 1e-13;
 
 /// Beyond this many times the first precision, and this many bits more, arcs are given up as too close.
@@ -59,18 +59,18 @@ pub struct Stretch {
     pub starts_singular: bool,
     /// The curve's discriminant has no repeated root.
     pub has_simple_singularities: bool,
-    /// Approximate.
+    /// Its approximate length in x.
     pub width: Bound,
     /// The bits that x spends on locating the stretch rather than on resolving it.
     position_bits: u32,
-    /// All but the one at its start, and of each conjugate pair one.
+    /// The curve's singularities, except any at the start. Only one of each conjugate pair is listed.
     pub singularities: Vec<Singularity>,
 }
 
-/// A stretch at one working precision.
-pub struct Site {
+/// A stretch at one working precision, with its curve in the local coordinate s of x = start + length * s.
+pub struct LocalChart {
     pub start: Real,
-    /// Signed.
+    /// Negative if the stretch runs to the left.
     pub length: Real,
     pub curve: LocalCurve,
     /// The precision that this one was raised from.
@@ -87,13 +87,13 @@ impl Stretch {
     }
 
     /// At a precision that resolves the stretch to `bits` bits.
-    pub fn site(&self, bits: u32) -> Site {
-        // One short of whole words, where MPFR has its fastest code.
+    pub fn chart(&self, bits: u32) -> LocalChart {
+        // MPFR is fastest at a precision one bit short of whole words.
         let bits = (bits + 2 * self.position_bits + 1).next_multiple_of(64) - 1;
-        self.site_at(bits, bits)
+        self.chart_at(bits, bits)
     }
 
-    fn site_at(&self, bits: u32, first_bits: u32) -> Site {
+    fn chart_at(&self, bits: u32, first_bits: u32) -> LocalChart {
         let [start, toward] = [&self.start, &self.toward].map(|end| {
             let value = end.clone().refine_to(bits);
             let error = magnitude(&value) >> (bits - 2);
@@ -102,7 +102,7 @@ impl Stretch {
         let mut length = toward.add(&start.neg());
         length.mid >>= u32::from(self.is_half);
         let curve = LocalCurve::new(&self.curve, &start, &length);
-        Site {
+        LocalChart {
             start,
             length,
             curve,
@@ -111,61 +111,61 @@ impl Stretch {
     }
 
     /// At the next precision to try.
-    pub fn finer(&self, site: &Site) -> Result<Site> {
-        let bits = (site.curve.bits() * 3 / 2).next_multiple_of(64) + 63;
+    pub fn finer(&self, chart: &LocalChart) -> Result<LocalChart> {
+        let bits = (chart.curve.bits() * 3 / 2).next_multiple_of(64) + 63;
         let (factor, extra) = MOST_PRECISION;
         ensure!(
-            bits < factor * site.first_bits + extra,
+            bits < factor * chart.first_bits + extra,
             "two arcs of the boundary are too close to tell apart"
         );
-        Ok(self.site_at(bits, site.first_bits))
+        Ok(self.chart_at(bits, chart.first_bits))
     }
 
-    /// Raises the site's precision until `attempt` gives an answer.
+    /// Raises the chart's precision until `attempt` gives an answer.
     pub fn with_enough_precision<T>(
         &self,
-        site: &mut Site,
-        attempt: impl Fn(&Site) -> Result<Option<T>>,
+        chart: &mut LocalChart,
+        attempt: impl Fn(&LocalChart) -> Result<Option<T>>,
     ) -> Result<T> {
         loop {
-            if let Some(answer) = attempt(site)? {
+            if let Some(answer) = attempt(chart)? {
                 return Ok(answer);
             }
-            *site = self.finer(site)?;
+            *chart = self.finer(chart)?;
         }
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum StationMark {
-    /// It is this cut of the decomposition.
-    Cut(usize),
+enum BreakpointMark {
+    /// It is the decomposition's critical value with this index.
+    CriticalValue(usize),
     Singular,
 }
 
-/// An x at which a curve's runs are cut.
-struct Station {
+/// An x at which a curve's runs are cut: a singularity, the end of a run, or a break of the integrand.
+struct Breakpoint {
     x: RealRoot,
     value: Float,
-    marks: Vec<StationMark>,
+    marks: Vec<BreakpointMark>,
 }
 
-impl Station {
+impl Breakpoint {
     fn is_singular(&self) -> bool {
-        self.marks.contains(&StationMark::Singular)
+        self.marks.contains(&BreakpointMark::Singular)
     }
 }
 
-/// One curve, with its stations in order.
-struct Route {
+/// One curve, with its breakpoints in order.
+struct CurveBreakpoints {
     curve: Arc<Polynomial>,
     has_simple_singularities: bool,
-    stations: Vec<Station>,
+    breakpoints: Vec<Breakpoint>,
     /// The real singularities, and those above the real axis.
     singularities: Vec<Complex<Float>>,
 }
 
-/// Their ends are refined once, to about the `bits` that each stretch would otherwise refine them to.
+/// The stretches of some runs. Their ends are refined here once, to about `bits`, so that each stretch need not do it.
 pub fn stretches(
     edges: &Edges,
     runs: &[Run],
@@ -175,24 +175,26 @@ pub fn stretches(
 ) -> Result<Vec<Stretch>> {
     let mut all = Vec::new();
     for runs in runs.chunk_by(|a, b| a.curve == b.curve) {
-        let mut route = Route::new(edges, runs, integrand, control)?;
+        let mut along_curve = CurveBreakpoints::new(edges, runs, integrand, control)?;
         for run in runs {
             control.check()?;
-            let [first, last] = run.ends.map(|cut| route.station_of(cut));
-            route.stations[first..=last]
+            let [first, last] = run
+                .ends
+                .map(|critical_value| along_curve.breakpoint_of(critical_value));
+            along_curve.breakpoints[first..=last]
                 .par_iter_mut()
-                .for_each(|station| {
-                    station.x.refine_to(bits + SITE_BITS);
+                .for_each(|breakpoint| {
+                    breakpoint.x.refine_to(bits + CHART_BITS);
                 });
-            for pair in route.stations[first..=last].windows(2) {
-                all.extend(route.stretches_between(run, [&pair[0], &pair[1]]));
+            for pair in along_curve.breakpoints[first..=last].windows(2) {
+                all.extend(along_curve.stretches_between(run, [&pair[0], &pair[1]]));
             }
         }
     }
     Ok(all)
 }
 
-impl Route {
+impl CurveBreakpoints {
     fn new(
         edges: &Edges,
         runs: &[Run],
@@ -204,32 +206,38 @@ impl Route {
         if let Some(places) = integrand.singularities(runs[0].curve) {
             complex.extend_from_slice(&places.complex);
         }
-        let stations = stations(edges, runs, &complex, integrand, control)?;
-        let real = stations.iter().filter(|station| station.is_singular());
-        let real = real.map(|station| Complex {
-            re: station.value.clone(),
+        let breakpoints = breakpoints(edges, runs, &complex, integrand, control)?;
+        let real = breakpoints
+            .iter()
+            .filter(|breakpoint| breakpoint.is_singular());
+        let real = real.map(|breakpoint| Complex {
+            re: breakpoint.value.clone(),
             im: Float::new(53),
         });
         Ok(Self {
-            curve: curve.carrier.polynomial.to_polynomial().into(),
+            curve: curve.component.polynomial.to_polynomial().into(),
             has_simple_singularities: curve.is_critical_simple,
             singularities: real.chain(complex).collect(),
-            stations,
+            breakpoints,
         })
     }
 
-    fn station_of(&self, cut: usize) -> usize {
-        let is_that = |station: &Station| station.marks.contains(&StationMark::Cut(cut));
-        self.stations
+    fn breakpoint_of(&self, critical_value: usize) -> usize {
+        let is_that = |breakpoint: &Breakpoint| {
+            breakpoint
+                .marks
+                .contains(&BreakpointMark::CriticalValue(critical_value))
+        };
+        self.breakpoints
             .iter()
             .position(is_that)
-            .expect("the ends of every run are stations")
+            .expect("the ends of every run are breakpoints")
     }
 
     /// Panels can close in only on a stretch's start, so each awkward end must be one.
-    fn stretches_between(&self, run: &Run, [left, right]: [&Station; 2]) -> Vec<Stretch> {
+    fn stretches_between(&self, run: &Run, [left, right]: [&Breakpoint; 2]) -> Vec<Stretch> {
         let close = Float::with_val(53, &right.value - &left.value) >> AWKWARD_BITS;
-        let is_awkward = |end: &Station| {
+        let is_awkward = |end: &Breakpoint| {
             let is_close =
                 |z: &Complex<Float>| z.im < close && magnitude(&z.re.minus(&end.value)) < close;
             self.singularities.iter().any(is_close)
@@ -244,7 +252,13 @@ impl Route {
         }
     }
 
-    fn stretch(&self, run: &Run, start: &Station, toward: &Station, is_half: bool) -> Stretch {
+    fn stretch(
+        &self,
+        run: &Run,
+        start: &Breakpoint,
+        toward: &Breakpoint,
+        is_half: bool,
+    ) -> Stretch {
         let length = Float::with_val(53, &toward.value - &start.value) >> u32::from(is_half);
         let polar = |z: &Complex<Float>| {
             let along = Float::with_val(53, &z.re - &start.value) / &length;
@@ -280,23 +294,26 @@ impl Route {
 }
 
 /// Every x at which the runs of one curve are cut, and its real singularities, in order.
-fn stations(
+fn breakpoints(
     edges: &Edges,
     runs: &[Run],
     complex: &[Complex<Float>],
     integrand: &dyn Integrand,
     control: &Control,
-) -> Result<Vec<Station>> {
-    let (cuts, index) = (&edges.decomposition.cuts, runs[0].curve);
-    let mut points: Vec<(RealRoot, Vec<StationMark>)> = Vec::new();
-    for (at, cut) in cuts.iter().enumerate() {
-        if cut.critical_for.contains(&index) {
+) -> Result<Vec<Breakpoint>> {
+    let (critical_values, index) = (&edges.decomposition.critical_values, runs[0].curve);
+    let mut points: Vec<(RealRoot, Vec<BreakpointMark>)> = Vec::new();
+    for (at, critical_value) in critical_values.iter().enumerate() {
+        if critical_value.critical_for.contains(&index) {
             points.push((
-                cut.x.clone(),
-                vec![StationMark::Cut(at), StationMark::Singular],
+                critical_value.x.clone(),
+                vec![BreakpointMark::CriticalValue(at), BreakpointMark::Singular],
             ));
         } else if runs.iter().any(|run| run.ends.contains(&at)) {
-            points.push((cut.x.clone(), vec![StationMark::Cut(at)]));
+            points.push((
+                critical_value.x.clone(),
+                vec![BreakpointMark::CriticalValue(at)],
+            ));
         }
     }
 
@@ -304,7 +321,7 @@ fn stations(
         .singularities(index)
         .into_iter()
         .flat_map(|places| &places.real);
-    points.extend(singular.map(|x| (x.clone(), vec![StationMark::Singular])));
+    points.extend(singular.map(|x| (x.clone(), vec![BreakpointMark::Singular])));
 
     // Where the integrand breaks.
     let mut extra: Vec<RealRoot> = integrand
@@ -314,7 +331,7 @@ fn stations(
         .map(RealRoot::rational)
         .collect();
     let sideways = edges.decomposition.curves[index]
-        .carrier
+        .component
         .polynomial
         .transposed();
     for y in integrand.breaks(1) {
@@ -326,8 +343,8 @@ fn stations(
 
     // Panels are placed in doubles, which cannot close in on a point in the middle of a stretch.
     let (low, high) = (
-        &cuts[runs[0].ends[0]].x.low,
-        &cuts[runs[runs.len() - 1].ends[1]].x.high,
+        &critical_values[runs[0].ends[0]].x.low,
+        &critical_values[runs[runs.len() - 1].ends[1]].x.high,
     );
     let too_near = Float::with_val(53, Rational::from(high - low)) >> GRAZING_BITS;
     let grazing = complex.iter().filter(|z| z.im < too_near);
@@ -340,17 +357,17 @@ fn stations(
     points.extend(extra.into_iter().map(|x| (x, Vec::new())));
 
     let points = RealRoot::sort_merging(points, control)?;
-    let bits = separating_bits(&points, complex) + STATION_BITS;
-    let station = |(mut x, marks): (RealRoot, _)| Station {
+    let bits = separating_bits(&points, complex) + BREAKPOINT_BITS;
+    let breakpoint = |(mut x, marks): (RealRoot, _)| Breakpoint {
         value: x.refine_to(bits),
         x,
         marks,
     };
-    Ok(points.into_iter().map(station).collect())
+    Ok(points.into_iter().map(breakpoint).collect())
 }
 
 /// The bits needed to tell each point from its neighbours, and from the complex singularities.
-fn separating_bits(points: &[(RealRoot, Vec<StationMark>)], complex: &[Complex<Float>]) -> u32 {
+fn separating_bits(points: &[(RealRoot, Vec<BreakpointMark>)], complex: &[Complex<Float>]) -> u32 {
     let between = points.windows(2).filter_map(|pair| {
         let (left, right) = (&pair[0].0, &pair[1].0);
         let size = left.low.clone().abs().max(right.high.clone().abs());

@@ -13,13 +13,13 @@ use super::fibre::Fibre;
 use super::integrand::{Disc, Goal, Truncation};
 use super::layout::Panel;
 use super::local::point;
-use super::stretch::{Site, Stretch};
+use super::stretch::{LocalChart, Stretch};
 use crate::control::Result;
 use crate::number::Bound;
 use crate::number::real::Real;
 
-/// Each ellipse tried has this share of the last one's log(rho). The best is flat, so a finer
-/// search would save few nodes.
+/// Each ellipse tried has this share of the last one's log(rho). The minimum is flat, so a finer search would
+/// save few nodes.
 const ELLIPSE_RATIO: f64 = 0.85;
 
 /// The first has this share of the largest possible. Branches stay finite at a branch point, so
@@ -138,25 +138,25 @@ pub struct PanelSurvey {
 }
 
 impl PanelSurvey {
-    /// `None` if the site's precision cannot tell the branches apart.
+    /// `None` if the chart's precision cannot tell the branches apart.
     pub fn new(
         stretch: &Stretch,
-        site: &Site,
+        chart: &LocalChart,
         exponent: u32,
         panel: Panel,
         goal: &Goal,
     ) -> Result<Option<Self>> {
-        let bits = site.curve.bits();
+        let bits = chart.curve.bits();
         let middle = (Float::with_val(bits, panel.from) + panel.to) >> 1u32;
         // The middle's rounding, and that of s, move the centre by less than this share of it.
         let rounding = Bound::above(&middle).shifted(2 - i64::from(bits));
         let s = middle.clone().pow(exponent);
-        let mut fibre = Fibre::new(&site.curve, stretch.run.real_roots);
+        let mut fibre = Fibre::new(&chart.curve, stretch.run.real_roots);
         if !fibre.solve(&s, goal.control)? {
             return Ok(None);
         }
 
-        let centred = site.curve.clone().moved_along(&point(s.clone()));
+        let centred = chart.curve.clone().moved_along(&point(s.clone()));
         let expand = |&(rank, _): &(usize, i8)| {
             let y = fibre.roots[rank].ball();
             let rows = centred.clone().moved_up(&y).rows;
@@ -172,8 +172,8 @@ impl PanelSurvey {
             exponent: exponent as usize,
             middle: Bound::above(&middle) + rounding,
             half: Bound::of((panel.to - panel.from).next_up()).shifted(-1) + rounding,
-            x: Bound::above_ball(&site.start.add(&site.length.mul(&point(s)))),
-            width: Bound::above_ball(&site.length),
+            x: Bound::above_ball(&chart.start.add(&chart.length.mul(&point(s)))),
+            width: Bound::above_ball(&chart.length),
             branches: stretch.run.edges.iter().map(expand).collect(),
         }))
     }
@@ -208,8 +208,8 @@ impl PanelSurvey {
         })
     }
 
-    /// The cheapest proof, among ellipses whose semi-axis is below `clearance`.
-    pub fn bounded(&self, clearance: f64, goal: &Goal) -> Option<BoundedPanel> {
+    /// The cheapest proof, among ellipses whose semi-axis is below `bernstein_semi_axis`.
+    pub fn bounded(&self, bernstein_semi_axis: f64, goal: &Goal) -> Option<BoundedPanel> {
         let size = |sweep: &Sweep| sweep.speed * goal.integrand.growth(sweep.discs);
         let on_panel = self.sweep(Bound::ONE)?;
         if size(&on_panel).shifted(1) <= goal.tolerance {
@@ -223,12 +223,13 @@ impl PanelSurvey {
             });
         }
 
-        if clearance <= 1.0 {
+        if bernstein_semi_axis <= 1.0 {
             return None;
         }
         let least_bits = size(&on_panel).log2() - goal.tolerance.log2();
         // With no singularity the branch is a polynomial, and a huge ellipse finds its degree.
-        let widest = (clearance.acosh() / std::f64::consts::LN_2).min(f64::from(goal.bits));
+        let widest =
+            (bernstein_semi_axis.acosh() / std::f64::consts::LN_2).min(f64::from(goal.bits));
         let mut best: Option<BoundedPanel> = None;
         let mut log_rho = FIRST_ELLIPSE * widest;
         while log_rho > THINNEST_ELLIPSE
@@ -237,7 +238,7 @@ impl PanelSurvey {
             let rho = Bound::near_power_of_two(log_rho);
             if let Some(sweep) = self
                 .sweep(semi_axis(rho))
-                .filter(|_| semi_axis(rho) < Bound::of(clearance))
+                .filter(|_| semi_axis(rho) < Bound::of(bernstein_semi_axis))
             {
                 let excess = (gauss_error(rho, 1) * size(&sweep)).log2() - goal.tolerance.log2();
                 let nodes = (1.0 + excess / (2.0 * log_rho))

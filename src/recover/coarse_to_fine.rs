@@ -18,7 +18,7 @@ const REFINEMENT_RATIO: usize = 3;
 /// the bins, the Gaussian passes exp(-(1.5 pi)^2 / 2) = 1.5e-5.
 const RESOLVED_BLUR: f64 = 1.5;
 
-/// A fit, and the problem that it is for: the given one, or its finest bins that hold anything more.
+/// A fit, and the problem that it is for: the given one, or the finest binning of it that still adds information.
 pub type Binned<'a, F> = (Problem<'a>, Fit<F>);
 
 /// The best fit found of a size, or of the size that the samples support.

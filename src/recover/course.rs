@@ -60,9 +60,9 @@ impl<'a> Course<'a> {
         }
     }
 
-    /// One that ends at a polynomial which is no least-squares fit.
+    /// A course that ends at a polynomial which is no least-squares fit.
     pub fn algebraic(problem: &Problem<'a>, fit: Fit<Implicit>, is_unique: bool) -> Self {
-        // Only a conic has a use for them: to tell whether it is an ellipse.
+        // Only a conic needs error bars here, to tell whether it is an ellipse.
         let errors = || Uncertainty::under_white_noise(problem, &fit);
         let uncertainty = (fit.shape.degree() == 2).then(errors).flatten();
         let end = Answer {

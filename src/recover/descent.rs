@@ -9,11 +9,11 @@
 //! Convergence is judged by the undamped step, as in MINPACK, since a damped one may promise little
 //! merely because it is short.
 //!
-//! A shape's cost has steep walls where a new piece of edge is about to appear, and J cannot see them. A
-//! descent that keeps every step which gains at all bounces between them, and its end then turns on the last
-//! bit of the samples. So a step must gain most of what it promised, and the damping takes only powers of
-//! one ratio. A step that hits a wall gets one more from there, where J does see it, before it is judged:
-//! the watchdog of Chamberlain, Powell, Lemaréchal and Pedersen (1982).
+//! A shape's cost rises steeply, in a *wall*, where a new piece of edge is about to appear, and J cannot see
+//! them. A descent that keeps every step which gains at all bounces between them, and its end then turns on the
+//! last bit of the samples. So a step must gain most of what it promised, and the damping takes only powers of
+//! one ratio. A step that hits a wall gets one more from there, where J does see it, before it is judged: the
+//! watchdog of Chamberlain, Powell, Lemaréchal and Pedersen (1982).
 
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
@@ -27,8 +27,8 @@ const RIDGE: f64 = 1e-11;
 /// The damping rises by this ratio after a step is refused, and falls by it after a good one.
 const DAMPING_RATIO: f64 = 4.0;
 
-/// The shares of its promise that a step must gain to be given a second step, to be kept, and to be good.
-/// The workload `steadiness` measures them: keeping any gain makes more fits turn on rounding.
+/// The shares of its predicted gain that a step must gain to be given a second step, to be kept, and to be
+/// good. The workload `steadiness` measures them: keeping any gain makes more fits turn on rounding.
 const SHARES_OF_PROMISE: [f64; 3] = [-30.0, 0.5, 0.7];
 
 /// The damping of a step that counts as undamped. It still bounds a step that the cost cannot see.

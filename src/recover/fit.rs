@@ -28,7 +28,8 @@ pub const FINE_RESIDUAL: f64 = 2e-5;
 /// error changes the cost by one variance, so a descent stops within 0.14 of one.
 const NEGLIGIBLE_GAIN: f64 = 0.02;
 
-/// The patience of a descent. Most converge in a few steps; the rest creep along a wall for little gain.
+/// A descent stops if this many steps do not take the cost down to a tenth. Most converge in a few steps; the
+/// rest creep along a wall for little gain.
 const PATIENCE: usize = 25;
 
 /// The error that the full sampler leaves in a sample: some hundreds of roundings.
@@ -43,7 +44,7 @@ pub struct Fit<F> {
     pub cost: f64,
     /// How many samples have a part in the cost.
     pub measured: usize,
-    /// The shape that its descents began from, and why the last of them ended.
+    /// The shape that its descents began from. `stop` is why the last of them ended.
     pub start: F,
     pub stop: Option<Stop>,
 }

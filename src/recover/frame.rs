@@ -10,7 +10,7 @@ use super::problem::Problem;
 use crate::algebra::{Polynomial, graded};
 use crate::control::{Control, Result};
 use crate::number::Number;
-use crate::sampling::cover::{Accuracy, CellSpan, Cover, Field};
+use crate::sampling::cover::{Accuracy, CellSpan, Cover, GlobalPolynomial};
 use crate::sampling::{Levels, Samples};
 use crate::shape::Shape;
 
@@ -96,9 +96,9 @@ fn is_positive_outside(polynomial: &Polynomial, [half_width, half_height]: [f64;
             let scaled = c.to_f64() * half_width.powi(i as i32) * half_height.powi(j as i32);
             inverted[graded::index(degree - i - j, [i, j][axis])] = scaled;
         }
-        let (mut cover, field) = (Cover::default(), Field::from_doubles(&inverted));
-        cover.trace(&field, [&square; 2], 0..1, Accuracy::Full);
+        let (mut cover, global) = (Cover::default(), GlobalPolynomial::from_doubles(&inverted));
+        cover.trace(&global, [&square; 2], 0..1, Accuracy::Full);
         let is_empty = cover.runs.is_empty() && cover.blocks.is_empty() && cover.arcs.is_empty();
-        is_empty && !cover.is_troubled && inverted.iter().all(|c| c.is_finite())
+        is_empty && !cover.is_unresolved && inverted.iter().all(|c| c.is_finite())
     })
 }

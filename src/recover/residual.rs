@@ -1,9 +1,9 @@
 //! Whether a residual is mere noise. A missed feature is blurred by the kernel, and white noise is
 //! not, so smoothing separates them.
 //!
-//! The residual goes through a smoothing filter and a roughening one. Both have unit energy, so
-//! white noise comes out of each at its own size, while a misfit grows in the first and all but
-//! vanishes in the second. The chances quoted are rough: they guide a search and word a status.
+//! The residual goes through a smoothing filter and a roughening one. Both have unit energy, so white noise
+//! comes out of each at its own size, while a misfit grows in the first and all but vanishes in the second. The
+//! chances quoted are rough: they only guide a search and choose a status.
 
 use nalgebra::DVectorView;
 
@@ -115,8 +115,8 @@ impl Residual {
         (1.0 + 2.0 * SMOOTHING).powi(2) / (1.0 + 2.0 * SMOOTHING * SMOOTHING)
     }
 
-    /// Whether it passes for its own white part. Noise alone fails with a chance of roughly
-    /// exp(-tolerance^2 / 2), so `tolerance` is like a number of standard deviations.
+    /// Whether the residual is no larger than its white part explains. Noise alone fails with a chance of
+    /// roughly exp(-tolerance^2 / 2), so `tolerance` is like a number of standard deviations.
     pub fn is_noise(&self, tolerance: f64) -> bool {
         let count = self.smoothed.entries().len() as f64;
         // Each filter passes about a quarter of the frequencies, so count / 4 values are independent.

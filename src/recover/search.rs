@@ -12,9 +12,9 @@ use super::problem::Problem;
 use super::residual::Residual;
 use crate::control::{Control, Result};
 
-/// Each parameter must gain two variances, which is Mallows's rule for the fit that is likely nearer the
-/// truth. The toll on top is for being sure: with it, noise pays for up to 20 parameters in fewer
-/// than 1 of 800 tries.
+/// Each parameter must gain two variances, which is Mallows's rule for the fit that is likely nearer the truth.
+/// This fixed charge is added for safety: with it, noise alone justifies up to 20 more parameters in fewer than
+/// 1 of 800 tries.
 const TOLL: f64 = 10.0;
 
 /// A separate component is counted as the five parameters of an ellipse.
@@ -35,7 +35,7 @@ pub fn price(parameters: usize) -> f64 {
 pub struct Merit {
     pub parameters: usize,
     pub cost: f64,
-    /// That of the noise, and that in which a choice of shape is priced.
+    /// The variance of the noise, and the variance in which a choice of shape is priced.
     variances: [f64; 2],
     is_exact: bool,
 }
@@ -88,8 +88,9 @@ impl<F: Family> Fit<F> {
         }
     }
 
-    /// Descends from one more start, yields to the result, and gives it. Two fits that both miss the samples are
-    /// parted by how far each crept along its walls, so there the new one must leave a tenth of the cost.
+    /// Descends from one more start and returns that fit, which also replaces this one if it beats it. A new
+    /// fit that does not explain the samples must also have a tenth of the cost, since a smaller difference may
+    /// only show where each descent stalled.
     pub fn challenge(&mut self, start: F, problem: &Problem, control: &Control) -> Result<Self> {
         let rival = Self::new(problem, start, self.camera).refined(problem, control)?;
         if 10.0 * rival.cost < self.cost || is_explained(problem, &rival) {
@@ -98,7 +99,7 @@ impl<F: Family> Fit<F> {
         Ok(rival)
     }
 
-    /// Whether it leaves a search nothing to find, at a tolerance of `Residual::is_noise`.
+    /// Whether the residual is so near noise that a search can stop, at a tolerance of `Residual::is_noise`.
     pub fn is_done(&self, problem: &Problem, tolerance: f64) -> bool {
         if self.camera.fits_levels() {
             return is_explained(problem, self);

@@ -36,7 +36,7 @@ pub struct StandardErrors {
 }
 
 impl StandardErrors {
-    /// Only that of the area, whose rate of change is the integral of the edge's speed.
+    /// Only the standard error of the area, whose rate of change is the integral of the edge's speed.
     pub(super) fn of_area<F: Family>(
         problem: &Problem,
         fit: &Fit<F>,

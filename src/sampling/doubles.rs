@@ -4,7 +4,7 @@ use rug::{Float, Rational};
 
 use super::Lattice;
 use super::cover::outline::{Stroke, boundary_of, trace_outline};
-use super::cover::{Cover, Field};
+use super::cover::{Cover, GlobalPolynomial};
 use super::forward::{Axis, Model};
 use crate::algebra::Grid;
 use crate::control::{Control, Result};
@@ -15,10 +15,11 @@ use crate::shape::{Path, Region, Shape, sides};
 /// A smaller plane would be lost in a cell's coordinates.
 const LEAST_EXTENT: f64 = 1e-3;
 
-/// Errors reach 1e-15 over the kernel's detail, which this keeps well below 1e-12.
+/// A sample's error is about 1e-15 divided by the kernel's `finest_detail`. This floor keeps it well below 1e-12.
 const LEAST_DETAIL: f64 = 0.01;
 
-/// Rounding moves a vertex this many details out by 1e-13 of one. A point of a curve takes several roundings.
+/// The farthest that a vertex may lie from the origin, in units of `finest_detail`. Rounding moves it there by
+/// 1e-13 of that unit. A point of a curve takes several roundings.
 const FARTHEST_VERTEX: f64 = 1024.0;
 const FARTHEST_CONTROL: f64 = 256.0;
 
@@ -35,7 +36,7 @@ pub fn finest_detail(kernel: &Kernel) -> f64 {
             let lengths = spline.knots.windows(2).map(|ends| ends[1].minus(&ends[0]));
             lengths.map(|length| length.to_f64()).fold(1.0, f64::min)
         }
-        _ => 1.0,
+        KernelForm::Gaussian(_) | KernelForm::UnknownGaussian => 1.0,
     }
 }
 
@@ -74,7 +75,11 @@ fn outline(
             Some(chains) if chains.iter().flatten().all(is_near) => boundary_of(&chains, control),
             _ => Ok(None),
         },
-        _ => Ok(None),
+        Region::Inequality(_)
+        | Region::Polygon(_)
+        | Region::Loop(_)
+        | Region::Path(_)
+        | Region::Combination(..) => Ok(None),
     }
 }
 
@@ -151,17 +156,17 @@ pub(super) fn samples(
         return Ok(Some(model.crop(&canvas)));
     };
 
-    let field = Field::new(polynomial, &(Float::with_val(128, &lattice.step) * scale));
+    let global = GlobalPolynomial::new(polynomial, &(Float::with_val(128, &lattice.step) * scale));
     let rows = model.axes[1].spans.len();
     let task = control.task("sampling", rows.div_ceil(ROWS_A_BAND));
     for first in (0..rows).step_by(ROWS_A_BAND) {
         cover.trace_fully(
-            &field,
+            &global,
             model.spans(),
             first..rows.min(first + ROWS_A_BAND),
             control,
         )?;
-        if cover.is_troubled {
+        if cover.is_unresolved {
             return Ok(None);
         }
         model.paint(&cover, &mut canvas);

@@ -14,6 +14,7 @@ use crate::number::{Fused, Lanes, vectorized};
 
 const NO_ROW: u32 = u32::MAX;
 
+/// A matrix with a column for each parameter, and a row for each sample near the edge.
 pub struct Jacobian {
     /// Samples along x and along y.
     counts: [usize; 2],
@@ -99,8 +100,8 @@ impl Jacobian {
         }
     }
 
-    /// Starts the entries afresh, and fills the first columns with integrals along an edge. `points` are its quadrature nodes,
-    /// counted in samples, and `weights` has for each a row of speeds times its length.
+    /// Starts the entries afresh, and fills the first columns with integrals along an edge. `points` are its
+    /// quadrature nodes, counted in samples, and `weights` has for each a row of speeds times its length.
     pub fn integrate(&mut self, table: &KernelTable, points: &[[f64; 2]], weights: &DMatrix<f64>) {
         let width = weights.ncols().next_multiple_of(WIDTH);
         let mut padded = vec![0.0; width * points.len()];

@@ -2,27 +2,28 @@
 
 use crate::algebra::{Grid, thinned};
 
-/// A speck stands beyond its neighbours by more than this many times their own spread. A blurred peak
-/// does not, however narrow: a Gaussian of sigma 0.6 just reaches it.
-const SPECK_SPREADS: f64 = 3.0;
+/// An outlier stands beyond its neighbours by more than this many times their own spread. A blurred peak does
+/// not, however narrow: a Gaussian of sigma 0.6 just reaches it.
+const OUTLIER_SPREADS: f64 = 3.0;
 
-/// And by this many times the picture's typical step between neighbours, which noise hardly reaches.
-const SPECK_STEPS: f64 = 6.0;
+/// An outlier also stands out by this many times the picture's typical step between neighbours, which noise
+/// hardly reaches.
+const OUTLIER_STEPS: f64 = 6.0;
 
-/// In a clean picture that step is zero, and this share of the largest keeps rounding from being specks.
+/// In a clean picture that step is zero, and this share of the largest keeps rounding from being outliers.
 const ROUNDING: f64 = 1e-6;
 
 /// Enough steps to know their median within a few percent.
 const STEPS_TAKEN: usize = 5000;
 
-/// The picture with its gaps and its lone specks filled in, and the places of those specks.
+/// The picture with its gaps and its lone outliers filled in, and the places of those outliers.
 pub fn retouched(values: &Grid<f64>, gaps: Option<&Grid<bool>>) -> (Grid<f64>, Vec<usize>) {
     let mut result = gaps.map_or_else(|| values.clone(), |gaps| filled_in(values, gaps));
-    let specks = specks(&result);
-    specks
+    let outliers = specks(&result);
+    outliers
         .iter()
         .for_each(|&(at, value)| result.entries_mut()[at] = value);
-    (result, specks.into_iter().map(|(at, _)| at).collect())
+    (result, outliers.into_iter().map(|(at, _)| at).collect())
 }
 
 /// Gaps are filled from their rims inward, each sample with the mean of its known neighbours.
@@ -51,8 +52,8 @@ pub fn filled_in(values: &Grid<f64>, gaps: &Grid<bool>) -> Grid<f64> {
     result
 }
 
-/// Each speck with the median of its neighbours. The highest and the lowest of those do not count, so a
-/// pair of specks is found too.
+/// Each outlier with the median of its neighbours. The highest and the lowest of those do not count, so a
+/// pair of outliers is found too.
 pub fn specks(values: &Grid<f64>) -> Vec<(usize, f64)> {
     let entries = values.entries();
     if values.rows().min(values.columns()) < 3 {
@@ -63,10 +64,10 @@ pub fn specks(values: &Grid<f64>) -> Vec<(usize, f64)> {
     let mut steps: Vec<f64> = pairs.map(step).collect();
     let (largest, middle) = (steps.iter().copied().fold(0.0, f64::max), steps.len() / 2);
     let typical = *steps.select_nth_unstable_by(middle, f64::total_cmp).1;
-    let least = (SPECK_STEPS * typical).max(ROUNDING * largest);
+    let least = (OUTLIER_STEPS * typical).max(ROUNDING * largest);
 
     let mut near = Vec::new();
-    let speck = |at: usize| {
+    let outlier = |at: usize| {
         // A cheap first test: of its two neighbours in memory, it must differ from one.
         let beside = [at.saturating_sub(1), (at + 1).min(entries.len() - 1)];
         if beside
@@ -80,9 +81,9 @@ pub fn specks(values: &Grid<f64>) -> Vec<(usize, f64)> {
         near.sort_unstable_by(f64::total_cmp);
         let (low, high) = (near[1], near[near.len() - 2]);
         let excess = (entries[at] - high).max(low - entries[at]);
-        (excess > least + SPECK_SPREADS * (high - low)).then(|| (at, near[near.len() / 2]))
+        (excess > least + OUTLIER_SPREADS * (high - low)).then(|| (at, near[near.len() / 2]))
     };
-    (0..entries.len()).filter_map(speck).collect()
+    (0..entries.len()).filter_map(outlier).collect()
 }
 
 /// A close stand-in for a Gaussian blur: two passes of a box that reaches `reach` samples each way. Its
@@ -123,7 +124,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn specks_and_gaps_go_and_a_narrow_peak_stays() {
+    fn outliers_and_gaps_go_and_a_narrow_peak_stays() {
         let peak = |row: usize, column: usize| {
             (-0.8 * (row as f64 - 5.0).hypot(column as f64 - 5.0).powi(2)).exp()
         };
@@ -137,8 +138,8 @@ mod tests {
         ) = (9.0, 9.0, -4.0, 0.0);
         let gaps = Grid::from_fn(20, 20, |row, column| row > 15 && column > 15);
 
-        let (mended, specks) = retouched(&spoilt, Some(&gaps));
-        assert_eq!(specks.len(), 3);
+        let (mended, outliers) = retouched(&spoilt, Some(&gaps));
+        assert_eq!(outliers.len(), 3);
         assert!(
             mended
                 .entries()

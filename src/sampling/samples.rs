@@ -63,7 +63,8 @@ pub struct Samples {
     pub(crate) history: History,
 }
 
-/// What was done to the samples as they were loaded. It only words advice, so it is neither saved nor compared.
+/// What was done to the samples as they were loaded. It only affects the wording of advice, so it is neither
+/// saved nor compared.
 #[derive(Debug, Clone, Copy, Default)]
 #[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub struct History {

@@ -15,6 +15,7 @@ pub struct Contribution<T> {
 
 pub struct Tally<T> {
     reach: i64,
+    /// Added to one sample only.
     direct: Grid<T>,
     /// Added to its own sample and to every one below.
     downward: Grid<T>,

@@ -85,7 +85,7 @@ impl Affine {
         self.inverse_among(&[], control)
     }
 
-    /// For use on some numbers, which may be formulas.
+    /// The inverse map, in a form that can be applied to the `operands`, which may be formulas.
     pub fn inverse_among(&self, operands: &[&Number], control: &Control) -> Result<Self> {
         let ([[a, b, e], [c, d, f]], determinant) = (&self.0, self.determinant());
         let over = |value: Number| {

@@ -50,6 +50,8 @@ impl Operation {
     }
 }
 
+/// The kinds of shape. A `match` over them names every kind, so that the compiler lists the places that a new
+/// kind must change.
 #[derive(Debug)]
 #[cfg_attr(not(exact_layers), derive(PartialEq))]
 #[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
@@ -179,14 +181,19 @@ impl Shape {
             Region::Inequality(polynomial) if !polynomial.chopped().is_zero() => {
                 Self::inequality(polynomial.times_int(-1))
             }
-            _ => self.complemented().map_or_else(
+            Region::Inequality(_)
+            | Region::Polygon(_)
+            | Region::Loop(_)
+            | Region::Path(_)
+            | Region::Combination(..)
+            | Region::Clip(..) => self.complemented().map_or_else(
                 || Self::inequality(Polynomial::from_int(-1))?.difference(self),
                 |inner| Ok(inner.clone()),
             ),
         }
     }
 
-    /// The s of the whole plane less s.
+    /// If this shape is written as the whole plane less another, that other shape.
     pub(crate) fn complemented(&self) -> Option<&Self> {
         let Region::Combination(Operation::Difference, whole, inner) = self.region() else {
             return None;
@@ -333,7 +340,7 @@ impl Shape {
         }
     }
 
-    /// The same, also if the inequality is cut off by a polygon, as that of a picture is by its frame.
+    /// As `polynomial`, but also if the inequality is cut off by a polygon, as that of a picture is by its frame.
     pub(crate) fn framed_polynomial(&self) -> Option<&Polynomial> {
         if let Region::Combination(Operation::Intersection, inner, frame) = self.region()
             && matches!(frame.region(), Region::Polygon(_))
@@ -343,7 +350,7 @@ impl Shape {
         self.polynomial()
     }
 
-    /// Those of a polygon, clipped or not.
+    /// The vertices of a polygon, clipped or not.
     pub(crate) fn framed_vertices(&self) -> Option<&[Point]> {
         let Region::Polygon(vertices) = self.unclipped().region() else {
             return None;

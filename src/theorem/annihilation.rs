@@ -137,10 +137,10 @@ impl System {
             graded::exponents(degree).all(|(i, j)| values[place(equation, i, j)].is_some())
         };
         let (known, unknown): (Vec<_>, Vec<_>) = which.equations(degree).partition(is_known);
-        match moments.shortage() {
+        match moments.why_missing() {
             _ if unknown.is_empty() => {}
             Some(_) if !which.is_balanced() && !known.is_empty() => {}
-            Some(shortage) if moments.order() >= order => return Err(shortage.clone()),
+            Some(why_missing) if moments.order() >= order => return Err(why_missing.clone()),
             _ => {
                 bail!(
                     "degree {degree} needs moments up to order {order}, but these stop at order {}",

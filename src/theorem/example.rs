@@ -74,7 +74,7 @@ impl KnownSolutions {
 pub struct Example<'a> {
     /// The shape, with any floats taken as the rationals that they are.
     pub views: Views,
-    /// That of the shape as it was given.
+    /// The kind of the shape's numbers as they were given.
     pub kind: Kind,
     /// With floats taken likewise.
     pub weight: Option<Weight>,

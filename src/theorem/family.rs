@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::annihilation::{RowSet, System};
 use super::example::{Example, KnownSolutions};
 use super::verification::{Verification, VerifyOptions};
-use crate::algebra::matrix::symbolic::{Specimen, solves};
+use crate::algebra::matrix::symbolic::{Specialisation, solves};
 use crate::algebra::{Polynomial, exact_nullspace, graded};
 use crate::control::{Control, Result, bail, ensure};
 use crate::geometry::family::{boundary, parts, special};
@@ -93,8 +93,10 @@ impl Setting {
                 return Err(known.contradiction());
             }
         }
-        let specimen = Specimen::all(pattern, values, control).next().transpose()?;
-        let (basis, grounds) = if specimen
+        let specialisation = Specialisation::all(pattern, values, control)
+            .next()
+            .transpose()?;
+        let (basis, grounds) = if specialisation
             .is_some_and(|at_point| at_point.nullspace.len() == known.basis.len())
         {
             let first = (!known.basis.is_empty()).then_some(

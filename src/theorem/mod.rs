@@ -8,7 +8,7 @@ mod exact;
 mod example;
 mod family;
 mod hypotheses;
-mod shortage;
+mod structural_rank;
 #[cfg(test)]
 mod tests;
 mod verification;

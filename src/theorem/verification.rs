@@ -78,7 +78,7 @@ pub struct Verification {
 }
 
 impl Verification {
-    /// Those of the shape, in order.
+    /// The shape's symbols, in order.
     pub(crate) fn symbols(&self) -> Vec<Symbol> {
         let moments = self.system.iter().flat_map(|system| &system.values);
         Number::symbols_of(moments.chain(self.boundary.numbers()))

@@ -6,7 +6,7 @@
 use super::annihilation::{RowSet, System};
 use super::centring::Centring;
 use super::example::{Example, KnownSolutions, Solutions};
-use super::shortage::{self, Symmetries};
+use super::structural_rank::{self, Symmetries};
 use super::verification::{Verification, VerifyOptions};
 use super::{enclosed, evidence, exact, family};
 use crate::algebra::{Polynomial, graded};
@@ -26,7 +26,7 @@ const SPARE_DIGITS: u32 = 10;
 /// Where the theorem promises a rank, the digits double until it shows or they pass this.
 const MOST_DIGITS: u32 = 3000;
 
-/// Where it does not, a rank that has stopped rising is believed from this many digits at the latest.
+/// Where the theorem promises no rank, one that has stopped rising is believed from this many digits at the latest.
 const MOST_DIGITS_FOR_SMALL_PARTS: u32 = 450;
 
 /// Up to this degree, 28 unknowns, exact elimination copes with moments that mix pi and square roots.
@@ -81,7 +81,7 @@ fn least_rows_of(example: &Example, options: &VerifyOptions) -> Result<usize> {
     let mut is_failure_proved = true;
     for highest in 0..=most {
         let rows = RowSet::up_to(highest);
-        if verifier.shortage(rows)?.is_some() {
+        if verifier.structural_failure(rows)?.is_some() {
             continue;
         }
         let found = verifier.solve(rows)?;
@@ -182,7 +182,7 @@ impl<'a> Verifier<'a> {
             .is_certain()
             .then(|| Centring::of(&example.views, example.control))
         {
-            // Then its moments are enclosed, where it stands.
+            // Such a shape is not centred, and its moments are enclosed where it stands.
             Some(Err(error)) if limits::is_past_exact_geometry(&error) => None,
             found => found.transpose()?.flatten(),
         };
@@ -284,7 +284,7 @@ impl<'a> Verifier<'a> {
     }
 
     /// What proves, by exact zeros alone, that the conclusion fails with these rows.
-    fn shortage(&mut self, rows: RowSet) -> Result<Option<Vec<String>>> {
+    fn structural_failure(&mut self, rows: RowSet) -> Result<Option<Vec<String>>> {
         if !self.example.is_certain() {
             return Ok(None);
         }
@@ -297,7 +297,7 @@ impl<'a> Verifier<'a> {
             }
         };
         let system = System::new(self.symmetric.insert(moments), self.example.degree, rows)?;
-        shortage::grounds(self.example, &system)
+        structural_rank::grounds(self.example, &system)
     }
 
     fn has_exact_moments(&self) -> bool {
@@ -413,12 +413,12 @@ impl<'a> Verifier<'a> {
         digits: u32,
     ) -> Result<Solutions> {
         let is_exact = self.is_exact();
-        let shortage = if is_exact && self.is_elimination_cheap() {
+        let failure = if is_exact && self.is_elimination_cheap() {
             None
         } else {
-            self.shortage(rows)?
+            self.structural_failure(rows)?
         };
-        if self.has_exact_moments() && shortage.is_none() {
+        if self.has_exact_moments() && failure.is_none() {
             let found = exact::solutions(self.example, Some(&self.known), system)?;
             return Ok(Solutions {
                 exact: found.exact && is_exact,
@@ -440,7 +440,7 @@ impl<'a> Verifier<'a> {
                 *solution = centring.polynomial_for_user(solution, example.control)?;
             }
         }
-        match shortage {
+        match failure {
             Some(grounds) if !self.example.holds(&found) => Ok(Solutions { grounds, ..found }),
             Some(_) => bail!(
                 "the conclusion fails, but {digits} digits show no solution that misses the boundary; give more digits="

@@ -11,7 +11,8 @@ use crate::control::{Control, Result, ensure};
 use crate::number::Number;
 use crate::sampling::Samples;
 
-/// u is the distance from `centre`, in sample spacings, divided by `scale`.
+/// One window's combinations of samples. Its coordinate u is the distance from `centre`, in sample spacings,
+/// divided by `scale`.
 #[derive(Debug, Clone)]
 pub struct Probe {
     /// From the middle of the grid.

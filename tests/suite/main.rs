@@ -16,6 +16,7 @@ mod plots;
 mod recovery;
 mod reference_values;
 mod scripts;
+mod shape_kinds;
 mod shell;
 mod status;
 mod support;

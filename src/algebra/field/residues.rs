@@ -139,7 +139,7 @@ impl Modulo<'_> {
 pub struct LiftedFactor {
     pub factor: IntegerPolynomial,
     pub cofactor: IntegerPolynomial,
-    /// Of the cofactor, modulo the factor.
+    /// The inverse of the cofactor, modulo the factor.
     inverse: IntegerPolynomial,
 }
 

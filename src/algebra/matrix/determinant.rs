@@ -25,7 +25,7 @@ pub fn of_numbers(matrix: &Grid<Number>, control: &Control) -> Result<Number> {
     }
 }
 
-/// That of floats is found exactly and rounded once.
+/// A determinant with float coefficients is found exactly and rounded once.
 pub fn of_polynomials(matrix: &Grid<Polynomial>, control: &Control) -> Result<Polynomial> {
     let kinds = matrix.entries().iter().map(Polynomial::kind);
     let kind = kinds.fold(Kind::Exact, Kind::max);

@@ -8,7 +8,7 @@ use rand::RngExt;
 
 use super::determinant::of_numbers;
 use super::exact::numeric_nullspace;
-use super::symbolic::{Specimen, triangular};
+use super::symbolic::{Specialisation, triangular};
 use crate::algebra::formula_factors::{of_number, simplest_multiple};
 use crate::algebra::{Grid, SurdPolynomial, Univariate};
 use crate::control::{Control, Result, invalid, limits};
@@ -23,15 +23,15 @@ pub fn of_rank(
     rank: usize,
     control: &Control,
 ) -> Result<Vec<Number>> {
-    let is_usual = |specimen: &Result<Specimen>| {
-        specimen
+    let is_usual = |specialisation: &Result<Specialisation>| {
+        specialisation
             .as_ref()
             .map_or(true, |found| found.columns().len() == rank)
     };
-    let specimen = Specimen::all(pattern, values, control).find(is_usual);
-    let specimen = specimen
+    let specialisation = Specialisation::all(pattern, values, control).find(is_usual);
+    let specialisation = specialisation
         .ok_or_else(|| invalid!("no point was found at which this matrix has its usual rank"))??;
-    let columns = specimen.columns();
+    let columns = specialisation.columns();
 
     let with_one = [values, &[1.into()]].concat();
     let denominator = Number::from(1).divide_as_formula(&Number::content_of(&with_one), control)?;
@@ -56,7 +56,7 @@ pub fn of_rank(
             }
         }
         _ => {
-            let rows = specimen.rows(&columns, control)?;
+            let rows = specialisation.rows(&columns, control)?;
             let minor = Grid::from_fn(rank, rank, |row, column| {
                 values[pattern[(rows[row], columns[column])]].clone()
             });
@@ -72,7 +72,8 @@ pub fn of_rank(
     Ok(all)
 }
 
-/// Those of the numerator. Pivots share most of their factors, so the known ones are divided out first.
+/// The irreducible factors of a product's numerator. Pivots share most of their factors, so the known ones are
+/// divided out first.
 fn factors_of_product<'a>(
     pivots: impl Iterator<Item = &'a Number>,
     control: &Control,

@@ -252,7 +252,7 @@ fn defects(
     let size = minor.rows();
     // Each of the two products rounds a term at most size + 1 times; doubling covers their interplay.
     let rounding = Bound::count(4 * (size + 1)).shifted(-i64::from(bits));
-    let doubts =
+    let entry_errors =
         minor.map(|entry| Bound::above(&entry.radius) + Bound::above(&entry.mid) * rounding);
     let sizes = |line: &Vec<Float>| line.iter().map(Bound::above).collect::<Vec<_>>();
     let right_sizes: Vec<Vec<Bound>> = right.iter().map(sizes).collect();
@@ -260,14 +260,14 @@ fn defects(
     let row = |(row, factors): (usize, &Vec<Float>)| {
         control.check()?;
         let factor_sizes = sizes(factors);
-        let (mut product, mut doubt) = (Vec::new(), Vec::<Bound>::new());
+        let (mut product, mut product_errors) = (Vec::new(), Vec::<Bound>::new());
         for column in 0..size {
             product.push(dot(factors, (0..).map(|at| &minor[(at, column)].mid), bits));
-            doubt.push(
+            product_errors.push(
                 factor_sizes
                     .iter()
                     .enumerate()
-                    .map(|(at, &size)| size * doubts[(at, column)])
+                    .map(|(at, &size)| size * entry_errors[(at, column)])
                     .sum(),
             );
         }
@@ -275,7 +275,7 @@ fn defects(
             let value = dot(&right[column], product.iter(), bits) - u32::from(row == column);
             let error: Bound = right_sizes[column]
                 .iter()
-                .zip(&doubt)
+                .zip(&product_errors)
                 .map(|(&a, &b)| a * b)
                 .sum();
             Bound::above(&value) * (Bound::ONE + rounding) + error

@@ -55,17 +55,19 @@ pub fn eigen(matrix: &Matrix, metric: Option<&Matrix>, control: &Control) -> Res
     }
 
     // With W' B W = I, the problem is an ordinary one for W' A W.
-    let whitener = metric.map(|metric| whitener(metric, control)).transpose()?;
+    let whitening = metric
+        .map(|metric| whitening(metric, control))
+        .transpose()?;
     let identity = Matrix::identity(size)?;
     if let Some(exact) = exact_eigen(matrix, metric.unwrap_or(&identity), control)? {
         return Ok(exact);
     }
-    let Some(whitener) = whitener else {
+    let Some(whitening) = whitening else {
         return ordinary(matrix, control);
     };
-    let reduced = whitener.transpose().multiply(matrix, control)?;
-    let found = ordinary(&reduced.multiply(&whitener, control)?, control)?;
-    let vectors = whitener.multiply(&Matrix::from_columns(found.vectors)?, control)?;
+    let reduced = whitening.transpose().multiply(matrix, control)?;
+    let found = ordinary(&reduced.multiply(&whitening, control)?, control)?;
+    let vectors = whitening.multiply(&Matrix::from_columns(found.vectors)?, control)?;
     Ok(Eigensystem {
         values: found.values,
         vectors: vectors.columns(),
@@ -119,7 +121,7 @@ fn check_symmetric(matrix: &Matrix, name: &str) -> Result<()> {
     Ok(())
 }
 
-fn whitener(metric: &Matrix, control: &Control) -> Result<Matrix> {
+fn whitening(metric: &Matrix, control: &Control) -> Result<Matrix> {
     let Eigensystem { values, vectors } = ordinary(metric, control)?;
     let rounding = match metric.kind() {
         Kind::Float => f64::EPSILON * values[values.len() - 1].to_f64(),

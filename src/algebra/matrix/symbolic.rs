@@ -17,7 +17,7 @@ const FIRST_RANGE: i64 = 1000;
 const MOST_POINTS: u64 = 5;
 
 /// A matrix whose entry (i, j) is `values[pattern[i, j]]`, at one value of each symbol and of pi.
-pub struct Specimen<'a> {
+pub struct Specialisation<'a> {
     pattern: &'a Grid<usize>,
     values: Vec<Number>,
     /// In reduced echelon form.
@@ -34,8 +34,8 @@ fn pivots(nullspace: &[Vec<Number>], count: usize) -> Vec<usize> {
     (0..count).filter(|at| !free.contains(at)).collect()
 }
 
-impl<'a> Specimen<'a> {
-    /// One after another, at points that are no poles.
+impl<'a> Specialisation<'a> {
+    /// The matrix at one random point after another, leaving out the poles.
     pub fn all(
         pattern: &'a Grid<usize>,
         values: &[Number],
@@ -95,9 +95,9 @@ pub fn nullspace(
     values: &[Number],
     control: &Control,
 ) -> Result<Vec<Vec<Number>>> {
-    'points: for specimen in Specimen::all(pattern, values, control) {
-        let (specimen, mut basis) = (specimen?, Vec::new());
-        for at_point in &specimen.nullspace {
+    'points: for specialisation in Specialisation::all(pattern, values, control) {
+        let (specialisation, mut basis) = (specialisation?, Vec::new());
+        for at_point in &specialisation.nullspace {
             // An entry that is zero at the point is all but surely zero everywhere.
             let support =
                 Vec::from_iter((0..at_point.len()).filter(|&at| !at_point[at].is_plain_zero()));
@@ -108,7 +108,7 @@ pub fn nullspace(
             let rows = if unknown.is_empty() {
                 Vec::new()
             } else {
-                specimen.rows(unknown, control)?
+                specialisation.rows(unknown, control)?
             };
             let entry =
                 |row: usize, column: usize| values[pattern[(rows[row], support[column])]].clone();

@@ -27,7 +27,8 @@ pub enum Arithmetic {
     Power,
 }
 
-/// With those that text pasted from a paper has. `**` comes first, so that it is not read as `*`.
+/// The operators' spellings, including those in text pasted from a paper. `**` comes first, so that it is not
+/// read as `*`.
 pub const SPELLINGS: [(&str, Arithmetic); 14] = [
     ("**", Arithmetic::Power),
     ("^", Arithmetic::Power),

@@ -235,10 +235,10 @@ fn is_isolated(roots: &[Complex<Float>], index: usize, radius: Bound) -> bool {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Standing {
+enum RootState {
     Moving,
     /// Its value is all rounding, so only more precision can move it on.
-    Starved,
+    NeedsPrecision,
     /// It is the centre of an isolated disc of this radius, which holds a root.
     Proved(Bound),
 }
@@ -250,7 +250,7 @@ enum Standing {
 fn converge(
     polynomial: &SurdPolynomial,
     roots: &mut [Complex<Float>],
-    standings: &mut [Standing],
+    states: &mut [RootState],
     [bits, precision]: [u32; 2],
     control: &Control,
 ) -> Result<()> {
@@ -258,18 +258,18 @@ fn converge(
     const POINTS_A_TASK: usize = 32;
     let both = [polynomial, &polynomial.derivative()]
         .map(|exact| RoundedPolynomial::new(exact, precision));
-    for (root, standing) in roots.iter_mut().zip(&mut *standings) {
+    for (root, state) in roots.iter_mut().zip(&mut *states) {
         root.re.set_prec(precision);
         root.im.set_prec(precision);
-        if *standing == Standing::Starved {
-            *standing = Standing::Moving;
+        if *state == RootState::NeedsPrecision {
+            *state = RootState::Moving;
         }
     }
 
     let mut rough: Vec<Complex64> = roots.iter().map(Complex::to_doubles).collect();
-    while standings.contains(&Standing::Moving) {
+    while states.contains(&RootState::Moving) {
         let moving: Vec<usize> = (0..roots.len())
-            .filter(|&index| standings[index] == Standing::Moving)
+            .filter(|&index| states[index] == RootState::Moving)
             .collect();
         let evaluate = |&index: &usize| {
             control
@@ -289,9 +289,9 @@ fn converge(
             if radius.shifted(bits.into()) <= roots[index].size_below()
                 && is_isolated(roots, index, radius)
             {
-                standings[index] = Standing::Proved(radius);
+                states[index] = RootState::Proved(radius);
             } else if residual.value.size_below() <= residual.noise {
-                standings[index] = Standing::Starved;
+                states[index] = RootState::NeedsPrecision;
             } else {
                 let next = improved(
                     roots,
@@ -310,14 +310,14 @@ fn converge(
         }
 
         // Other points have moved since a disc was accepted, so all are checked again at the end.
-        if standings
+        if states
             .iter()
-            .all(|standing| matches!(standing, Standing::Proved(_)))
+            .all(|state| matches!(state, RootState::Proved(_)))
         {
-            for (index, standing) in standings.iter_mut().enumerate() {
-                if matches!(*standing, Standing::Proved(radius) if !is_isolated(roots, index, radius))
+            for (index, state) in states.iter_mut().enumerate() {
+                if matches!(*state, RootState::Proved(radius) if !is_isolated(roots, index, radius))
                 {
-                    *standing = Standing::Moving;
+                    *state = RootState::Moving;
                 }
             }
         }
@@ -401,14 +401,14 @@ fn roots_of(polynomial: &SurdPolynomial, bits: u32, control: &Control) -> Result
     let mut roots = starting_points(&coarse);
     warm_up(&coarse, &mut roots);
 
-    // One short of whole words, where MPFR has its fastest code.
+    // MPFR is fastest at a precision one bit short of whole words.
     let mut precision = (bits + 64).next_multiple_of(64) + 63;
-    let mut standings = vec![Standing::Starved; roots.len()];
-    while standings.contains(&Standing::Starved) {
+    let mut states = vec![RootState::NeedsPrecision; roots.len()];
+    while states.contains(&RootState::NeedsPrecision) {
         converge(
             &polynomial,
             &mut roots,
-            &mut standings,
+            &mut states,
             [bits, precision],
             control,
         )?;
@@ -419,9 +419,9 @@ fn roots_of(polynomial: &SurdPolynomial, bits: u32, control: &Control) -> Result
         real: vec![Float::new(bits.max(64)); zeros],
         upper: Vec::new(),
     };
-    for (root, standing) in roots.into_iter().zip(standings) {
+    for (root, state) in roots.into_iter().zip(states) {
         // The conjugate of a root in a disc that meets the axis is too near to be another root.
-        if matches!(standing, Standing::Proved(radius) if Bound::below(&root.im) <= radius) {
+        if matches!(state, RootState::Proved(radius) if Bound::below(&root.im) <= radius) {
             found.real.push(root.re);
         } else if root.im.is_sign_positive() {
             found.upper.push(root);

@@ -136,7 +136,7 @@ fn isolated(mut rest: SurdPolynomial, control: &Control) -> Result<Vec<(RealRoot
 }
 
 impl RealRoot {
-    /// As the root of a polynomial of that kind: exact if it can be and no digits are asked for.
+    /// The root as a number of its polynomial's kind: exact if it can be and no digits are asked for.
     pub fn evaluated(
         &mut self,
         kind: Kind,

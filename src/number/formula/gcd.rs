@@ -9,10 +9,10 @@ use crate::number::{Number, Ring};
 /// A point fails by chance with a probability of about one over its size, so few are tried.
 const MOST_POINTS: usize = 6;
 
-/// Past this many bits in one value, remainders are the better hope.
+/// Past this many bits in one value, `by_remainders` is likely to be quicker.
 const MOST_BITS: usize = 20_000_000;
 
-/// Monic, for two polynomials that are not both zero.
+/// The monic gcd of two polynomials that are not both zero.
 pub fn gcd(first: &Terms, second: &Terms) -> Terms {
     if first.is_zero() || second.is_zero() {
         return first.plus(second).monic();

@@ -215,7 +215,7 @@ impl Number {
         self.as_formula().is_some()
     }
 
-    /// Any exact number as one.
+    /// Any exact number as a formula.
     pub(crate) fn to_formula(&self) -> Option<Arc<Formula>> {
         match &self.0 {
             Storage::Formula(formula) => Some(formula.clone()),
@@ -226,7 +226,7 @@ impl Number {
         }
     }
 
-    /// Those of some numbers, in order, and without pi.
+    /// The symbols of some numbers, in order, and without pi.
     pub(crate) fn symbols_of<'a>(numbers: impl IntoIterator<Item = &'a Self>) -> Vec<Symbol> {
         let parts = numbers
             .into_iter()
@@ -238,7 +238,7 @@ impl Number {
             .collect()
     }
 
-    /// Fails for a formula, with the way to a number.
+    /// Fails for a formula, with a message that says how to get a number from it.
     pub(crate) fn check_no_symbols(&self) -> Result<()> {
         if self.is_formula() {
             let symbols = Self::symbols_of([self]);

@@ -86,7 +86,7 @@ impl Symbol {
         *PI
     }
 
-    /// Until one is made, no value needs to be searched for symbols.
+    /// Until a symbol is made, no value needs to be searched for symbols.
     pub fn any_exists() -> bool {
         ANY.load(Relaxed)
     }

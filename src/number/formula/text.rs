@@ -14,11 +14,11 @@ pub struct Notation {
     pub times: &'static str,
     pub brackets: [&'static str; 2],
     /// From the factors above and below. A sum that is the only factor is also given without its brackets.
-    pub fraction: fn(Storey, Storey) -> String,
+    pub fraction: fn(FractionPart, FractionPart) -> String,
 }
 
 /// A numerator or a denominator.
-pub struct Storey {
+pub struct FractionPart {
     pub factors: Vec<String>,
     pub bare: String,
 }
@@ -86,27 +86,27 @@ impl Notation {
     }
 
     /// A whole number times a polynomial, with any monomial taken out.
-    fn storey(&self, whole: &rug::Integer, terms: &Terms) -> Storey {
+    fn fraction_part(&self, whole: &rug::Integer, terms: &Terms) -> FractionPart {
         let ((monomial, rest), whole) = (
             terms.without_monomial(),
             Number::from_integer(whole.clone()),
         );
         if terms.0.len() == 1 {
             let bare = self.sum(&terms.scaled(&whole));
-            return Storey {
+            return FractionPart {
                 factors: vec![bare.clone()],
                 bare,
             };
         }
         let (outside, inside) = (self.sum(&monomial.scaled(&whole)), self.sum(&rest));
         match outside.as_str() {
-            "1" => Storey {
+            "1" => FractionPart {
                 factors: vec![self.bracketed(&inside)],
                 bare: inside,
             },
             _ => {
                 let factors = vec![outside, self.bracketed(&inside)];
-                Storey {
+                FractionPart {
                     bare: factors.join(self.times),
                     factors,
                 }
@@ -141,13 +141,13 @@ impl Formula {
         let ratio = contents[0].clone() / &contents[1];
         let (sign, above) = (
             if ratio.is_negative() { "-" } else { "" },
-            notation.storey(&ratio.numer().as_abs(), &above),
+            notation.fraction_part(&ratio.numer().as_abs(), &above),
         );
         match below.minus(&Terms::from_int(1)).is_zero() && ratio.is_integer() {
             true => format!("{sign}{}", above.factors.join(notation.times)),
             false => format!(
                 "{sign}{}",
-                (notation.fraction)(above, notation.storey(ratio.denom(), &below))
+                (notation.fraction)(above, notation.fraction_part(ratio.denom(), &below))
             ),
         }
     }

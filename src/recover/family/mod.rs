@@ -20,16 +20,17 @@ use crate::sampling::cover::Accuracy;
 
 /// One member of a family of shapes.
 pub trait Family: Clone {
-    /// What a status says that an outline strays from.
+    /// It completes the status "the outline strays from ...".
     const DESCRIPTION: &str;
 
-    /// The length of a step.
+    /// The number of parameters, which is the number of entries in a step.
     fn parameter_count(&self) -> usize;
 
-    /// Under the kernel alone. `blur` is a fitted sigma, in place of the problem's first guess.
+    /// The shape's samples and edge under the kernel alone. `blur` is a fitted sigma, in place of the problem's
+    /// first guess.
     fn draw(&self, problem: &Problem, blur: Option<f64>, accuracy: Accuracy) -> Drawing;
 
-    /// The same as the samples see it, which is after any psf.
+    /// The drawing convolved with the measured point-spread function, if the samples have one.
     fn render(&self, problem: &Problem, blur: Option<f64>, accuracy: Accuracy) -> Drawing {
         let Some((psf, wide)) = problem.before_psf() else {
             return self.draw(problem, blur, accuracy);
@@ -44,7 +45,8 @@ pub trait Family: Clone {
     /// How fast each parameter (a column) moves each node (a row) outward, in sample spacings.
     fn speeds(&self, problem: &Problem, nodes: &[EdgeNode]) -> DMatrix<f64>;
 
-    /// The squared length of a step, such that the speeds say little of one that is longer than 1.
+    /// The quadratic form that gives a step's squared length. It is scaled so that the speeds predict a step
+    /// well only up to length 1.
     fn step_metric(&self, problem: &Problem, nodes: &[EdgeNode]) -> DMatrix<f64>;
 
     /// `None` if the step leaves the family.
@@ -58,7 +60,7 @@ pub trait Family: Clone {
 
 /// A shape as the samples see it.
 pub struct Drawing {
-    /// Its samples: 0 outside, and 1 deep inside.
+    /// Its samples before any lighting: 0 outside, and 1 deep inside.
     pub coverage: Grid<f64>,
     pub nodes: Vec<EdgeNode>,
 }

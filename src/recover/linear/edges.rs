@@ -13,8 +13,8 @@ use super::windows;
 use crate::kernel::table::KernelTable;
 use crate::recover::problem::Problem;
 
-/// A window's *strength* is its |g| over the largest. One that is two sigmas from a straight edge
-/// has about this much, and a weaker one has more noise than edge.
+/// A window's edge *strength* is its |g| over the largest. One that is two sigmas from a straight edge has
+/// about this much, and a weaker one has more noise than edge.
 const LEAST_STRENGTH: f64 = 0.15;
 
 /// Whitening costs the cube of the rows. This many cover a curve of 120 windows' length.

@@ -35,28 +35,28 @@ const PLAIN_ERROR: f64 = 1e-11;
 /// over all windows. Higher ones are noisier, and are matched less well by the kernel's shifts.
 const TESTS_PER_UNKNOWN: usize = 2;
 
-/// The factor of a row's test function along one axis: its window, the test monomial's power of this
-/// coordinate, and whether the row's derivative is along this axis.
-type Channel = (usize, usize, bool);
+/// A row's test function is a product of one factor along each axis. This names a factor: its window, the test
+/// monomial's power of this coordinate, and whether the row's derivative is along this axis.
+type TestFactor = (usize, usize, bool);
 
-/// All the channels of one axis. Rows share them, so each is computed once.
-struct Channels {
-    /// For each channel a block of rows: the combinations of samples that go with the powers
+/// All the test factors of one axis. Rows share them, so each is computed once.
+struct TestFactors {
+    /// For each test factor a block of rows: the combinations of samples that go with the powers
     /// 0..=degree of the polynomial's own coordinate.
     combinations: DMatrix<f64>,
-    /// For each pair of channels, the block of their rows' inner products, as one column.
+    /// For each pair of test factors, the block of their rows' inner products, as one column.
     blocks: DMatrix<f64>,
     count: usize,
 }
 
-impl Channels {
-    /// `numbers` gives each channel the place of its block.
+impl TestFactors {
+    /// `numbers` gives each test factor the place of its block.
     fn new(
         problem: &Problem,
         axis: usize,
         degree: usize,
         probes: &[Probe],
-        numbers: &BTreeMap<Channel, usize>,
+        numbers: &BTreeMap<TestFactor, usize>,
     ) -> Self {
         let size = degree + 1;
         let mut combinations = DMatrix::zeros(numbers.len() * size, problem.counts()[axis]);
@@ -86,10 +86,10 @@ pub struct Equations {
     pub matrix: DMatrix<f64>,
     /// The equation behind each row.
     pub sources: Vec<Equation>,
-    /// The share of a row's noise variance that stands for the error of the windows themselves.
+    /// The share of a row's noise variance that stands for the model error, which is that of the windows themselves.
     pub model_error: f64,
-    channels: [Channels; 2],
-    /// For each row, its channel along x and along y.
+    test_factors: [TestFactors; 2],
+    /// For each row, its test factor along x and along y.
     pairs: Vec<[usize; 2]>,
 }
 
@@ -194,7 +194,7 @@ impl Equations {
             test[0] + test[1] <= highest_test
                 && (0..2).all(|axis| test[axis] + degree < orders(axis))
         };
-        // Along each axis, the channels in use are numbered as they first appear.
+        // Along each axis, the test factors in use are numbered as they first appear.
         let (mut sources, mut pairs, mut numbers) =
             (vec![], vec![], [BTreeMap::new(), BTreeMap::new()]);
         let (all, ups) = (RowSet::from(Rows::Full), probes[1].len());
@@ -202,22 +202,23 @@ impl Equations {
             for windows in (0..probes[0].len() * ups).map(|at| [at / ups, at % ups]) {
                 sources.push(equation);
                 pairs.push([0, 1].map(|axis| {
-                    let channel = (windows[axis], equation.test[axis], axis == equation.axis);
+                    let test_factor = (windows[axis], equation.test[axis], axis == equation.axis);
                     let next = numbers[axis].len();
-                    *numbers[axis].entry(channel).or_insert(next)
+                    *numbers[axis].entry(test_factor).or_insert(next)
                 }));
             }
         }
         if pairs.is_empty() || pairs.len() + 1 < graded::count(degree) {
             return None;
         }
-        let channels =
-            [0, 1].map(|axis| Channels::new(problem, axis, degree, &probes[axis], &numbers[axis]));
+        let test_factors = [0, 1]
+            .map(|axis| TestFactors::new(problem, axis, degree, &probes[axis], &numbers[axis]));
 
         // Read column by column, the grid is indexed by x and then y.
         let [across, up] = problem.counts();
         let samples = nalgebra::DMatrixView::from_slice(problem.values.entries(), across, up);
-        let sums = &channels[0].combinations * samples * channels[1].combinations.transpose();
+        let sums =
+            &test_factors[0].combinations * samples * test_factors[1].combinations.transpose();
 
         let size = degree + 1;
         let matrix = rows(degree, &pairs, |[x, y], i, j| {
@@ -228,7 +229,7 @@ impl Equations {
             matrix: to_nalgebra(&matrix),
             sources,
             model_error,
-            channels,
+            test_factors,
             pairs,
         })
     }
@@ -240,11 +241,11 @@ impl Equations {
     pub fn covariance(&self, coefficients: &DVector<f64>) -> DMatrix<f64> {
         let square = as_square(coefficients, self.degree);
         // A block is a column, so it is folded on both sides by one Kronecker product.
-        let folded = square.kronecker(&square).transpose() * &self.channels[0].blocks;
+        let folded = square.kronecker(&square).transpose() * &self.test_factors[0].blocks;
         let mut covariance = DMatrix::zeros(self.pairs.len(), self.pairs.len());
         for (row, other) in self.row_pairs() {
             let [x, y] = self.blocks_of(row, other);
-            covariance[(row, other)] = folded.column(x).dot(&self.channels[1].blocks.column(y));
+            covariance[(row, other)] = folded.column(x).dot(&self.test_factors[1].blocks.column(y));
         }
         covariance.fill_upper_triangle_with_lower_triangle();
         covariance
@@ -255,7 +256,10 @@ impl Equations {
     /// The weighted blocks along y are summed first, for each block along x. The pairs of rows in the
     /// other order give the transpose.
     pub fn expected_gram(&self, row_weights: &DMatrix<f64>) -> DMatrix<f64> {
-        let [along_x, along_y] = self.channels.each_ref().map(|channels| &channels.blocks);
+        let [along_x, along_y] = self
+            .test_factors
+            .each_ref()
+            .map(|test_factors| &test_factors.blocks);
         let mut folded = DMatrix::zeros(along_x.nrows(), along_x.ncols());
         for (row, other) in self.row_pairs() {
             let [x, y] = self.blocks_of(row, other);
@@ -277,10 +281,11 @@ impl Equations {
         (0..count).flat_map(move |other| (other..count).map(move |row| (row, other)))
     }
 
-    /// The columns of `Channels::blocks` that belong to two rows, along x and along y.
+    /// The columns of `TestFactors::blocks` that belong to two rows, along x and along y.
     fn blocks_of(&self, row: usize, other: usize) -> [usize; 2] {
-        [0, 1]
-            .map(|axis| self.pairs[row][axis] * self.channels[axis].count + self.pairs[other][axis])
+        [0, 1].map(|axis| {
+            self.pairs[row][axis] * self.test_factors[axis].count + self.pairs[other][axis]
+        })
     }
 }
 

@@ -32,10 +32,10 @@ pub struct Solution {
     /// Up to sign.
     pub coefficients: DVector<f64>,
     pub is_unique: bool,
-    /// That of whitener M normaliser. The normaliser is upper triangular, and gives coordinates in which
-    /// noise adds equally to |M a| in every direction, so that it favours none.
+    /// The SVD of `whitening * M * normaliser`. The normaliser is upper triangular, and gives coordinates in
+    /// which noise adds equally to |M a| in every direction, so that it favours none.
     pub svd: FloatSvd,
-    pub whitener: DMatrix<f64>,
+    pub whitening: DMatrix<f64>,
     pub normaliser: DMatrix<f64>,
     /// Whether a00 was held at 1, and so has no part in the norm of a.
     pub has_constant_fixed: bool,
@@ -45,29 +45,29 @@ impl Solution {
     /// The last singular vector under fixed row weights.
     fn new(
         equations: &Equations,
-        whitener: DMatrix<f64>,
+        whitening: DMatrix<f64>,
         normaliser: DMatrix<f64>,
     ) -> Result<Self> {
-        let svd = singular(&whitener * &equations.matrix * &normaliser)?;
+        let svd = singular(&whitening * &equations.matrix * &normaliser)?;
         Ok(Self {
             coefficients: (&normaliser * svd.vectors.column(svd.values.len() - 1)).normalize(),
             is_unique: is_separated(&svd.values),
             svd,
-            whitener,
+            whitening,
             normaliser,
             has_constant_fixed: false,
         })
     }
 
-    fn unbiased(equations: &Equations, whitener: DMatrix<f64>) -> Result<Self> {
-        let noise_gram = equations.expected_gram(&gram(&whitener));
+    fn unbiased(equations: &Equations, whitening: DMatrix<f64>) -> Result<Self> {
+        let noise_gram = equations.expected_gram(&gram(&whitening));
         let normaliser = inverse_root(&noise_gram, f64::EPSILON)?.transpose();
-        Self::new(equations, whitener, normaliser)
+        Self::new(equations, whitening, normaliser)
     }
 
     /// With the rows' noise made white for the polynomial `coefficients`.
     pub fn whitened_at(equations: &Equations, coefficients: &DVector<f64>) -> Result<Self> {
-        Self::unbiased(equations, whitener(equations, coefficients)?)
+        Self::unbiased(equations, whitening(equations, coefficients)?)
     }
 
     /// The smallest singular value. For whitened rows it estimates the deviation of the samples' noise.
@@ -86,8 +86,8 @@ fn inverse_root(covariance: &DMatrix<f64>, share: f64) -> Result<DMatrix<f64>> {
     root.map_or_else(|| inverse_root(covariance, 100.0 * share), Ok)
 }
 
-/// The matrix that makes the rows' noise white, if the polynomial is `coefficients`.
-pub fn whitener(equations: &Equations, coefficients: &DVector<f64>) -> Result<DMatrix<f64>> {
+/// The whitening matrix, which makes the rows' noise equal and uncorrelated if the polynomial is `coefficients`.
+pub fn whitening(equations: &Equations, coefficients: &DVector<f64>) -> Result<DMatrix<f64>> {
     inverse_root(&equations.covariance(coefficients), equations.model_error)
 }
 
@@ -105,11 +105,11 @@ pub fn with_constant_fixed(equations: &Equations) -> Result<Solution> {
     let others = matrix.columns(1, unknowns - 1).into_owned();
     // A ridge below the rounding of doubles changes no answer, and keeps a singular system finite.
     let rest = least_squares(&others, &-matrix.columns(0, 1), 0.05 * f64::EPSILON)?;
-    let [whitener, normaliser] = [rows, unknowns].map(|size| DMatrix::identity(size, size));
+    let [whitening, normaliser] = [rows, unknowns].map(|size| DMatrix::identity(size, size));
     Ok(Solution {
         coefficients: rest.column(0).insert_row(0, 1.0),
         has_constant_fixed: true,
-        ..Solution::new(equations, whitener, normaliser)?
+        ..Solution::new(equations, whitening, normaliser)?
     })
 }
 

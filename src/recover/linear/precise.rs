@@ -107,7 +107,7 @@ fn nearest_null_vector(
         normaliser[(0, 0)] = FREE_CONSTANT;
     }
     let normaliser = exact(&normaliser);
-    let weighted = exact(&solution.whitener)
+    let weighted = exact(&solution.whitening)
         .multiply(matrix, control)?
         .multiply(&normaliser, control)?;
 

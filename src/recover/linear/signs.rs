@@ -8,7 +8,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::equations::Equations;
-use super::least_squares::whitener;
+use super::least_squares::whitening;
 use crate::algebra::matrix::float::triangular_factor;
 use crate::algebra::matrix::quadratic_program::QuadraticProgram;
 use crate::control::{Control, Result, ensure};
@@ -16,18 +16,20 @@ use crate::recover::basis::{monomials, with_rows_scaled};
 use crate::recover::problem::Problem;
 use crate::recover::settings::Solver;
 
-/// A sample this close to one half says nothing of the sign at its centre. The paper's epsilon
-/// is one half less this. Less doubt lets noise and curvature flip signs; more leaves a wider band
-/// along the curve without a constraint.
-const DOUBT: f64 = 0.15;
+/// A sample this close to one half says nothing of the sign at its centre. The paper's epsilon is one half less
+/// this. A narrower band lets noise and curvature flip signs; a wider one leaves more points near the curve
+/// without a constraint.
+const UNDECIDED_BAND: f64 = 0.15;
 
-/// The norm to which M is scaled. Breaking a constraint by the mean size of p costs 1. Hundreds outweigh an objective of this size, so it
-/// only chooses among the polynomials that break them least.
+/// The norm to which M is scaled. Breaking a constraint by the mean size of p costs 1. Hundreds outweigh an
+/// objective of this size, so it only chooses among the polynomials that break them least.
 const OBJECTIVE_NORM: f64 = 10.0;
 
 /// Each constraint as a row that is positive when it holds.
 fn constraints(problem: &Problem, degree: usize) -> Result<DMatrix<f64>> {
-    let sure = problem.lattice().filter(|(_, v)| (v - 0.5).abs() > DOUBT);
+    let sure = problem
+        .lattice()
+        .filter(|(_, v)| (v - 0.5).abs() > UNDECIDED_BAND);
     let (points, values): (Vec<_>, Vec<_>) = sure.unzip();
     let why = "no sample is clearly inside or outside, so there are no signs to impose";
     ensure!(!points.is_empty(), "{why}");
@@ -62,7 +64,7 @@ pub fn solve(
     match solver {
         Solver::Paper => Ok(plain),
         Solver::Weighted | Solver::Signed => {
-            program(whitener(equations, &plain)? * &equations.matrix)
+            program(whitening(equations, &plain)? * &equations.matrix)
         }
     }
 }

@@ -237,7 +237,7 @@ impl<'a> Problem<'a> {
         (index as f64 + self.mass_and_mean().1 - self.origin[axis]) / self.scale
     }
 
-    /// That of every sample along an axis.
+    /// The `position` of every sample along an axis.
     pub fn positions(&self, axis: usize) -> Vec<f64> {
         Vec::from_iter((0..self.counts()[axis]).map(|index| self.position(axis, index)))
     }

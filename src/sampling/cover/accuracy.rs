@@ -9,7 +9,7 @@ use crate::control::Lazy;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Accuracy {
-    /// About 1e-13 a sample, or else the cover is marked as troubled.
+    /// About 1e-13 a sample, or else the cover is marked as unresolved.
     Full,
     /// An estimated `SEARCH_TOLERANCE` a box, in bounded time: enough to fit noisy samples. Near a
     /// singular point or a thin part, boxes of 1/1024 of a cell may be wrong, and nothing says so.
@@ -23,13 +23,13 @@ pub const FULL_NODES: usize = 3 * GROUP;
 /// The fewest that the accumulation can take.
 pub const SEARCH_NODES: usize = GROUP;
 
-/// The error allowed in one box: a tenth of the 1e-12 promised for a sample, which sees several
-/// boxes. Much less would be lost in the rounding of doubles, and would trouble ordinary covers.
+/// The error allowed in one box: a tenth of the 1e-12 promised for a sample, which sees several boxes. Much
+/// less would be lost in the rounding of doubles, and would leave ordinary covers unresolved.
 pub const FULL_TOLERANCE: f64 = 1e-13;
 
-/// A cell is troubled when the area that rounding and its last boxes may have misplaced adds up to
+/// A cell is unresolved when the area that rounding and its last boxes may have misplaced adds up to
 /// this. The sum takes every error at its largest and with one sign.
-pub const MOST_DOUBT: f64 = 4.0 * FULL_TOLERANCE;
+pub const MOST_UNCERTAIN_AREA: f64 = 4.0 * FULL_TOLERANCE;
 
 /// The part of a tolerance that goes to a box with this half side, in its cell's coordinates. A
 /// curve crosses about 1 / `half` such boxes, whose errors must not add up to more than a few would.

@@ -12,17 +12,17 @@
 //!
 //! A polygon or a path needs none of these: its cover comes from a walk along its `outline`.
 //!
-//! Each box accounts for its own area, so an error in one cannot spread to others. Errors are
-//! estimated, not enclosed. A box whose rule is too coarse is split. What splitting cannot cure,
-//! the rounding and the boxes too small to split, is added up over each cell as its doubt. A cell
-//! with too much doubt, or too many boxes, marks the cover as troubled, and the work stops there.
+//! Each box accounts for its own area, so an error in one cannot spread to others. Errors are estimated, not
+//! enclosed. A box whose rule is too coarse is split. What splitting cannot cure, the rounding and the boxes
+//! too small to split, is added up over each cell as its *uncertain area*. A cell with too much of that, or too
+//! many boxes, marks the cover as unresolved, and the work stops there.
 //!
 //! Everything down to `graph` is `#[inline(always)]`: only code inlined into `vectorized` is
 //! compiled for the processor's vector and fused instructions.
 
 mod accuracy;
 mod cell_box;
-mod field;
+mod global;
 mod graph;
 pub mod outline;
 mod patch;
@@ -39,7 +39,7 @@ use crate::control::{Control, Result};
 use crate::number::vectorized;
 pub use accuracy::Accuracy;
 use accuracy::{FULL_NODES, SEARCH_NODES};
-pub use field::Field;
+pub use global::GlobalPolynomial;
 use walk::Walk;
 
 /// One cell along one axis. Its own coordinate is (x - centre) / half.
@@ -104,35 +104,35 @@ pub struct Cover {
     pub arcs: Vec<GraphArea>,
     pub nodes: Vec<Node>,
     /// Some part could not be resolved to the accuracy asked for, and may be missing.
-    pub is_troubled: bool,
+    pub is_unresolved: bool,
 }
 
 impl Cover {
-    /// Replaces the cover by that of `field` on the rows in `rows`.
+    /// Replaces the cover by that of `global` on the rows in `rows`.
     pub fn trace(
         &mut self,
-        field: &Field,
+        global: &GlobalPolynomial,
         axes: [&[CellSpan]; 2],
         rows: Range<usize>,
         accuracy: Accuracy,
     ) {
         self.clear();
         match accuracy {
-            Accuracy::Full => self.trace_with::<FULL_NODES>(field, axes, rows, None),
-            Accuracy::Search => self.trace_with::<SEARCH_NODES>(field, axes, rows, None),
+            Accuracy::Full => self.trace_with::<FULL_NODES>(global, axes, rows, None),
+            Accuracy::Search => self.trace_with::<SEARCH_NODES>(global, axes, rows, None),
         }
     }
 
     /// As `trace` at full accuracy, but it can be interrupted at any cell.
     pub fn trace_fully(
         &mut self,
-        field: &Field,
+        global: &GlobalPolynomial,
         axes: [&[CellSpan]; 2],
         rows: Range<usize>,
         control: &Control,
     ) -> Result<()> {
         self.clear();
-        self.trace_with::<FULL_NODES>(field, axes, rows, Some(control));
+        self.trace_with::<FULL_NODES>(global, axes, rows, Some(control));
         control.check()
     }
 
@@ -141,7 +141,7 @@ impl Cover {
         self.blocks.clear();
         self.arcs.clear();
         self.nodes.clear();
-        self.is_troubled = false;
+        self.is_unresolved = false;
     }
 
     /// The size of the coefficient arrays is a constant, so that their loops unroll. It must exceed
@@ -149,7 +149,7 @@ impl Cover {
     /// The last serves up to 16, the limit on a shape's degree.
     fn trace_with<const L: usize>(
         &mut self,
-        field: &Field,
+        global: &GlobalPolynomial,
         axes: [&[CellSpan]; 2],
         rows: Range<usize>,
         control: Option<&Control>,
@@ -158,11 +158,11 @@ impl Cover {
             ($size:literal) => {
                 vectorized(
                     #[inline(always)]
-                    || Walk::<$size, L>::new(field, axes, self, control).tiles(rows),
+                    || Walk::<$size, L>::new(global, axes, self, control).tiles(rows),
                 )
             };
         }
-        match field.degree {
+        match global.degree {
             0..=2 => with_size!(3),
             3..=4 => with_size!(5),
             5..=6 => with_size!(7),

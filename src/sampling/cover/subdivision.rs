@@ -3,24 +3,24 @@
 //! A box is settled if the polynomial keeps one sign on it, if the curve is a graph across it, if
 //! it holds a ridge, or if it is too small to matter. Near a smooth point a small enough box is
 //! always of the first two kinds, so only singular points lead all the way down. The settled and the
-//! pending boxes always make up the cell, without overlap, until the cover is troubled.
+//! pending boxes always make up the cell, without overlap, until the cover is unresolved.
 
-use super::accuracy::{FULL_NODES, FULL_TOLERANCE, MOST_DOUBT};
+use super::accuracy::{FULL_NODES, FULL_TOLERANCE, MOST_UNCERTAIN_AREA};
 use super::cell_box::CellBox;
-use super::field::{Field, PrecisePatch};
+use super::global::{GlobalPolynomial, PrecisePatch};
 use super::graph::{GraphRule, is_calm, is_graph};
 use super::patch::{PatchTerms, recentre, size, transposed};
 use super::{CellSpan, Cover, ridge};
 use crate::control::Control;
 use crate::number::{Double, Fused};
 
-/// Boxes tried in one cell before it is given up as troubled. A singular point takes 26 quarterings
+/// Boxes tried in one cell before it is given up as unresolved. A singular point takes 26 quarterings
 /// to bring a box's area down to `LAST_AREA`, with 16 boxes at each if it lies near a corner, so
 /// there is room for about ten such points. A curve that is singular all along would need millions.
 const MOST_BOXES: usize = 4000;
 
-/// A box this small is not split, and all its area counts as doubt. A point where many branches meet
-/// leaves some hundreds of them, which must fit in `MOST_DOUBT`.
+/// A box this small is not split, and all its area counts as uncertain. A point where many branches meet leaves
+/// some hundreds of them, which must fit in `MOST_UNCERTAIN_AREA`.
 const LAST_AREA: f64 = FULL_TOLERANCE / 256.0;
 
 /// A line that crosses a box has a size of at most four times its slope in height. A graph's size is
@@ -63,13 +63,13 @@ impl<const N: usize> PendingBox<N> {
 }
 
 pub struct Subdivision<'a, const N: usize, const L: usize> {
-    field: &'a Field,
+    global: &'a GlobalPolynomial,
     axes: [&'a [CellSpan]; 2],
     rule: GraphRule<L>,
     /// Empty between cells, and kept for its memory.
     pending: Vec<PendingBox<N>>,
     /// The area of the current cell that rounding and last boxes may have misplaced.
-    doubt: f64,
+    uncertain_area: f64,
     control: Option<&'a Control>,
 }
 
@@ -78,18 +78,22 @@ impl<'a, const N: usize, const L: usize> Subdivision<'a, N, L> {
     const TOLERANCE: f64 = GraphRule::<L>::TOLERANCE;
 
     #[inline(always)]
-    pub fn new(field: &'a Field, axes: [&'a [CellSpan]; 2], control: Option<&'a Control>) -> Self {
+    pub fn new(
+        global: &'a GlobalPolynomial,
+        axes: [&'a [CellSpan]; 2],
+        control: Option<&'a Control>,
+    ) -> Self {
         Self {
-            field,
+            global,
             axes,
             rule: GraphRule::new(),
             pending: Vec::new(),
-            doubt: 0.0,
+            uncertain_area: 0.0,
             control,
         }
     }
 
-    /// Adds the inside of one cell to the cover, or marks the cover as troubled.
+    /// Adds the inside of one cell to the cover, or marks the cover as unresolved.
     #[inline(always)]
     pub fn add_cell(
         &mut self,
@@ -98,12 +102,12 @@ impl<'a, const N: usize, const L: usize> Subdivision<'a, N, L> {
         place: CellBox,
         cover: &mut Cover,
     ) {
-        cover.is_troubled |= self.control.is_some_and(|control| control.check().is_err());
-        if cover.is_troubled {
+        cover.is_unresolved |= self.control.is_some_and(|control| control.check().is_err());
+        if cover.is_unresolved {
             return;
         }
 
-        self.doubt = 0.0;
+        self.uncertain_area = 0.0;
         let mut next = PendingBox {
             terms,
             noise,
@@ -114,15 +118,16 @@ impl<'a, const N: usize, const L: usize> Subdivision<'a, N, L> {
             if !self.settle(&mut next, cover) {
                 self.split(&next);
             }
-            cover.is_troubled |= Self::IS_FULL && (self.doubt > MOST_DOUBT || self.doubt.is_nan());
+            cover.is_unresolved |= Self::IS_FULL
+                && (self.uncertain_area > MOST_UNCERTAIN_AREA || self.uncertain_area.is_nan());
             match self.pending.pop() {
-                Some(another) if !cover.is_troubled => next = another,
+                Some(another) if !cover.is_unresolved => next = another,
                 _ => return self.pending.clear(),
             }
         }
 
         self.pending.clear();
-        cover.is_troubled = true;
+        cover.is_unresolved = true;
     }
 
     /// Accounts for a box; false, with nothing added, if it must be split.
@@ -141,7 +146,7 @@ impl<'a, const N: usize, const L: usize> Subdivision<'a, N, L> {
             }
             // Where the bound is nearly met, the polynomial is as steep as it is large.
             if 2.0 * value.abs() <= size + N as f64 * this.noise {
-                self.doubt += Self::blur(this, size);
+                self.uncertain_area += Self::blur(this, size);
             }
             return true;
         }
@@ -153,7 +158,7 @@ impl<'a, const N: usize, const L: usize> Subdivision<'a, N, L> {
         let is_last = Self::is_last(this);
         if is_last {
             this.flatten();
-            self.doubt += this.place.area;
+            self.uncertain_area += this.place.area;
         }
 
         if is_graph(&this.terms) && (!Self::IS_FULL || is_calm(&this.terms, &this.place)) {
@@ -180,7 +185,7 @@ impl<'a, const N: usize, const L: usize> Subdivision<'a, N, L> {
 
         let is_added = self.rule.add(&this.terms, &this.place, cover);
         if is_added {
-            self.doubt += Self::blur(this, size);
+            self.uncertain_area += Self::blur(this, size);
         }
         is_added
     }
@@ -218,7 +223,7 @@ impl<'a, const N: usize, const L: usize> Subdivision<'a, N, L> {
         size
     }
 
-    /// The polynomial on a box, straight from the field, in the box's order of axes.
+    /// The polynomial on a box, straight from the global polynomial, in the box's order of axes.
     fn precise_patch(&self, place: &CellBox) -> PrecisePatch<N> {
         let is_turned = place.height_axis == 0;
         let upright = if is_turned { place.turned() } else { *place };
@@ -230,7 +235,7 @@ impl<'a, const N: usize, const L: usize> Subdivision<'a, N, L> {
         let centre = [0, 1].map(|axis| scaled(axis, upright.centre[axis], span(axis).centre));
         let half = [0, 1].map(|axis| scaled(axis, upright.half[axis], 0.0));
 
-        let mut patch = self.field.on_box::<N>(centre, half);
+        let mut patch = self.global.on_box::<N>(centre, half);
         if is_turned {
             patch.terms = transposed(&patch.terms);
         }
@@ -250,9 +255,9 @@ impl<'a, const N: usize, const L: usize> Subdivision<'a, N, L> {
             return false;
         }
 
-        let doubt = ridge::add(&self.precise_patch(&place), &place, cover);
-        self.doubt += doubt.unwrap_or(0.0);
-        doubt.is_some()
+        let uncertain_area = ridge::add(&self.precise_patch(&place), &place, cover);
+        self.uncertain_area += uncertain_area.unwrap_or(0.0);
+        uncertain_area.is_some()
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Accuracy, CellSpan, Cover, Field};
+use super::{Accuracy, CellSpan, Cover, GlobalPolynomial};
 use crate::algebra::graded;
 
 /// Unit cells fill [-40, 40]^2, which takes several tiles each way.
@@ -24,8 +24,11 @@ fn trace(terms: &[(usize, usize, f64)], accuracy: Accuracy) -> Cover {
     };
     let spans: Vec<_> = (-HALF_WIDTH..HALF_WIDTH).map(span).collect();
 
-    let (mut cover, field) = (Cover::default(), Field::from_doubles(&coefficients));
-    cover.trace(&field, [&spans; 2], 0..spans.len(), accuracy);
+    let (mut cover, global) = (
+        Cover::default(),
+        GlobalPolynomial::from_doubles(&coefficients),
+    );
+    cover.trace(&global, [&spans; 2], 0..spans.len(), accuracy);
     cover
 }
 
@@ -44,7 +47,7 @@ fn assert_area(cover: &Cover, expected: f64, tolerance: f64) {
 
     // A cell has area 4 in its own coordinates.
     let area = cells as f64 + blocks.chain(graphs).sum::<f64>() / 4.0;
-    assert!(!cover.is_troubled);
+    assert!(!cover.is_unresolved);
     assert!(
         (area - expected).abs() < tolerance,
         "{area} is not {expected}"
@@ -114,7 +117,7 @@ fn curves_with_a_node_or_a_cusp_have_their_areas() {
 #[test]
 fn a_line_taken_three_times_troubles_the_cover() {
     let cubed = [(3, 0, 27.0), (2, 0, -27.0), (1, 0, 9.0), (0, 0, -1.0)];
-    assert!(trace(&cubed, Accuracy::Full).is_troubled);
+    assert!(trace(&cubed, Accuracy::Full).is_unresolved);
 }
 
 #[test]

@@ -4,7 +4,7 @@
 //! size of the polynomial on the tile, and stays the same however large the plane is.
 
 use super::CellSpan;
-use super::field::Field;
+use super::global::GlobalPolynomial;
 use super::patch::{PatchTerms, recentre, size};
 use crate::number::{Double, Fused, Lanes};
 
@@ -17,6 +17,7 @@ pub const TILE_SIDE: usize = 4 * <Lanes>::COUNT;
 /// leaves out the rounding in the test itself; a larger margin only sends more tiles to their cells.
 const NOISE_MARGIN: f64 = 4.0;
 
+/// A square of cells, `TILE_SIDE` along each side at most, with the polynomial in its coordinates.
 pub struct Tile<const N: usize> {
     /// The tile's own coordinates are (x - centre) / unit.
     centre: [f64; 2],
@@ -40,11 +41,11 @@ fn extent(spans: &[CellSpan]) -> (f64, f64) {
 
 impl<const N: usize> Tile<N> {
     #[inline(always)]
-    pub fn new(field: &Field, columns: &[CellSpan], rows: &[CellSpan]) -> Self {
+    pub fn new(global: &GlobalPolynomial, columns: &[CellSpan], rows: &[CellSpan]) -> Self {
         let ((x, half_width), (y, half_height)) = (extent(columns), extent(rows));
         let centre = [x, y];
         let unit = [half_width, half_height].map(|half| half.log2().ceil().exp2());
-        let precise = field.on_box::<N>(centre.map(Double::splat), unit.map(Double::splat));
+        let precise = global.on_box::<N>(centre.map(Double::splat), unit.map(Double::splat));
         let terms = precise.rounded();
 
         // The bounds are sharper on the tile itself than on its box of whole units.

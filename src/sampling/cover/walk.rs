@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::accuracy::FULL_NODES;
 use super::cell_box::CellBox;
-use super::field::Field;
+use super::global::GlobalPolynomial;
 use super::patch::{PatchTerms, convert, recentre, spreads};
 use super::subdivision::Subdivision;
 use super::tile::{TILE_SIDE, Tile};
@@ -19,7 +19,7 @@ use crate::number::{Fused, Lanes};
 
 /// `N` exceeds the polynomial's degree, and `L` is the number of nodes on a graph.
 pub struct Walk<'a, const N: usize, const L: usize> {
-    field: &'a Field,
+    global: &'a GlobalPolynomial,
     axes: [&'a [CellSpan]; 2],
     cover: &'a mut Cover,
     subdivision: Subdivision<'a, N, L>,
@@ -31,16 +31,16 @@ impl<'a, const N: usize, const L: usize> Walk<'a, N, L> {
 
     #[inline(always)]
     pub fn new(
-        field: &'a Field,
+        global: &'a GlobalPolynomial,
         axes: [&'a [CellSpan]; 2],
         cover: &'a mut Cover,
         control: Option<&'a Control>,
     ) -> Self {
         Self {
-            field,
+            global,
             axes,
             cover,
-            subdivision: Subdivision::new(field, axes, control),
+            subdivision: Subdivision::new(global, axes, control),
         }
     }
 
@@ -50,7 +50,7 @@ impl<'a, const N: usize, const L: usize> Walk<'a, N, L> {
         let columns = self.axes[0].len();
         for row in rows.clone().step_by(TILE_SIDE) {
             for column in (0..columns).step_by(TILE_SIDE) {
-                if self.cover.is_troubled {
+                if self.cover.is_unresolved {
                     return;
                 }
                 self.tile(
@@ -64,7 +64,7 @@ impl<'a, const N: usize, const L: usize> Walk<'a, N, L> {
     #[inline(always)]
     fn tile(&mut self, columns: Range<usize>, rows: Range<usize>) {
         let [across, up] = self.axes;
-        let tile = Tile::<N>::new(self.field, &across[columns.clone()], &up[rows.clone()]);
+        let tile = Tile::<N>::new(self.global, &across[columns.clone()], &up[rows.clone()]);
 
         if !tile.is_clear {
             self.cut_tile(&tile, columns, rows);

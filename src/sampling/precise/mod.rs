@@ -16,7 +16,7 @@ use crate::geometry::{Edges, Views};
 use crate::kernel::Kernel;
 use crate::number::real::{Real, bits_for};
 use crate::number::{Bound, Number, Ring};
-use crate::quadrature::{Disc, Doubt, Integrand, Nodes, integrate};
+use crate::quadrature::{DataUncertainty, Disc, Integrand, Nodes, integrate};
 use crate::shape::Shape;
 use profile::Profile;
 
@@ -260,7 +260,10 @@ pub(super) fn reals(
     control: &Control,
 ) -> Result<Grid<Number>> {
     let views = Views::new(shape);
-    let (edges, doubt) = (views.bounded(control)?, Doubt::of(shape, control)?);
+    let (edges, uncertainty) = (
+        views.bounded(control)?,
+        DataUncertainty::of(shape, control)?,
+    );
     // No number of bits makes up for the error of a real sigma.
     let sigma = kernel.real_sigma();
     let can_improve = sigma.is_none() && edges.iter().next().is_some();
@@ -287,8 +290,10 @@ pub(super) fn reals(
                     is_estimate: sigma.is_some_and(|sigma| sigma.is_estimate),
                     ..Real::new(Float::with_val(bits, value), error.to_float(), digits)
                 };
-                match &doubt {
-                    Some(doubt) => doubt.widen(&ball, (peak * integrand.density).pow(2)),
+                match &uncertainty {
+                    Some(uncertainty) => {
+                        uncertainty.widen(&ball, (peak * integrand.density).pow(2))
+                    }
                     None => ball,
                 }
             };

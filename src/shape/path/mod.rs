@@ -23,7 +23,7 @@ pub struct Path {
     pub data: Arc<str>,
     /// Where the data's points have been moved to.
     pub placement: Affine,
-    /// The closed chains of segments after that. They hold no floats: one is the rational that it is.
+    /// The *contours*: closed chains of segments, after the placement. A float is stored as the rational that it is.
     pub contours: Vec<Vec<Segment>>,
 }
 

@@ -20,7 +20,7 @@ const MOST_HALVINGS: usize = 64;
 pub struct Segment {
     pub ends: [Point; 2],
     pub inner: Vec<Weighted>,
-    /// That of the first end is 1.
+    /// The weight of the last end. That of the first is 1.
     pub last_weight: Number,
 }
 

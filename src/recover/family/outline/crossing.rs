@@ -12,7 +12,7 @@ const CHORDS: usize = 8;
 /// The cosine of the largest angle between a curve's handle and its chord, a little past a half circle's.
 const LEAST_COSINE: f64 = -0.2;
 
-/// Knots that are put back may make others offend. After so many rounds the step is too long.
+/// Putting some knots back may make other pieces cross. After so many rounds the step is too long.
 const MOST_RESTRAINTS: usize = 4;
 
 pub type Chord = [Complex64; 2];
@@ -54,7 +54,7 @@ impl Circuit {
 }
 
 impl Outline {
-    /// The pieces that keep it from being a change of another, by their places among all.
+    /// The indices of the pieces that make it an invalid step from the `earlier` outline.
     fn offenders(&self, earlier: &Self) -> Vec<usize> {
         let is_within = |at: f64, [low, high]: [f64; 2]| (low..=high).contains(&at);
         let turns = earlier.knots().map(|knot| knot.turn().abs());

@@ -79,7 +79,7 @@ pub struct Circuit(pub Vec<Knot>);
 type Columns = [Option<usize>; 4];
 
 impl Circuit {
-    /// Ranks go round and round.
+    /// The rank is taken modulo the number of knots.
     fn knot(&self, rank: usize) -> &Knot {
         &self.0[rank % self.0.len()]
     }

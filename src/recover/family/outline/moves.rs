@@ -17,7 +17,7 @@ impl Knot {
 }
 
 impl Circuit {
-    /// Those that leave a polygon with one vertex fewer.
+    /// The moves that leave a polygon with one vertex fewer.
     pub(super) fn with_fewer_vertices(&self) -> Vec<Self> {
         let all = [
             self.merged(Link::Line),
@@ -27,13 +27,14 @@ impl Circuit {
         all.into_iter().flatten().map(Self::aligned).collect()
     }
 
-    /// Those that give it one more. `t` is the place to split the piece, and `blur` the size of a new side.
+    /// The moves that give a polygon one more vertex. `t` is the place to split the piece, and `blur` the size
+    /// of a new side.
     pub(super) fn with_more_vertices(&self, t: f64, blur: f64) -> Vec<Self> {
         let all = [Some(self.split(t, false)), self.chamfered(Link::Line, blur)];
         all.into_iter().flatten().map(Self::aligned).collect()
     }
 
-    /// Those that make curves, change them or undo them.
+    /// The moves that make curves, change them or undo them.
     pub(super) fn with_other_curves(&self, t: f64, blur: f64) -> Vec<Self> {
         let is_curve = self.0[0].onward == Link::Curve;
         let mut other = self.clone();

@@ -142,8 +142,8 @@ fn descended(problem: &Problem, mut fit: Fit<Outline>, control: &Control) -> Res
         .refined(problem, control)
 }
 
-/// After sweeps of moves. The noise is judged from the residual, so the price falls as the fit improves, and
-/// the large features are settled first.
+/// The fit after sweeps of moves. The noise is judged from the residual, so the price falls as the fit
+/// improves, and the large features are settled first.
 pub fn improved(
     problem: &Problem,
     mut fit: Fit<Outline>,
@@ -175,7 +175,8 @@ pub fn improved(
     descended(problem, fit, control)
 }
 
-/// That of the noise, with the contrast as 1. In a picture a move must also stand out from what no shape explains.
+/// The variance of the noise, with the contrast as 1. In a picture a move must also stand out from what no
+/// shape explains.
 fn variance(problem: &Problem, fit: &Fit<Outline>, has_curves: bool) -> f64 {
     let mut variance = fit.noise_variance();
     if fit.camera.parameter_count() > 0 {

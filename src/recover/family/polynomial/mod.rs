@@ -15,7 +15,7 @@ use super::{Drawing, EdgeNode, Family, green, points_of};
 use crate::algebra::graded;
 use crate::recover::basis::{gradients, gram, monomials, with_rows_scaled};
 use crate::recover::problem::{Problem, divide_by_mass, sampler_error};
-use crate::sampling::cover::{Accuracy, Cover, Field};
+use crate::sampling::cover::{Accuracy, Cover, GlobalPolynomial};
 use crate::sampling::forward::Model;
 
 /// Within this distance of the curve, in the problem's coordinates, a step is measured by how far it moves
@@ -51,12 +51,12 @@ impl Implicit {
     }
 
     fn traced(&self, model: &Model, accuracy: Accuracy) -> Cover {
-        let field = Field::from_doubles(self.coefficients.as_slice());
+        let global = GlobalPolynomial::from_doubles(self.coefficients.as_slice());
         let (mut cover, rows) = (Cover::default(), 0..model.axes[1].spans.len());
-        cover.trace(&field, model.spans(), rows.clone(), accuracy);
+        cover.trace(&global, model.spans(), rows.clone(), accuracy);
         // The full sampler may give up, as on a repeated factor; the quick one always finishes.
-        if cover.is_troubled {
-            cover.trace(&field, model.spans(), rows, Accuracy::Search);
+        if cover.is_unresolved {
+            cover.trace(&global, model.spans(), rows, Accuracy::Search);
         }
         cover
     }

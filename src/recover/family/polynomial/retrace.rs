@@ -17,8 +17,8 @@ use crate::recover::linearization::Linearization;
 use crate::recover::problem::Problem;
 use crate::recover::search::price;
 
-/// A component with a shorter edge, in sample spacings, may be fitting noise. A larger one is paid for many
-/// times over by its own samples.
+/// A component with a shorter edge, in sample spacings, may be fitting noise. A larger one lowers the cost by
+/// far more than its price.
 const SMALL_COMPONENT: f64 = 12.0;
 
 /// An error in the gradient counts as one in p of this share of the residual's RMS.

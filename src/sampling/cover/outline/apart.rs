@@ -1,7 +1,8 @@
 //! Whether the strokes of an outline keep clear of each other, in doubles.
 //!
 //! Two strokes are apart if a line parts their control points. Otherwise the larger is halved, and each half is
-//! tried. Doubt counts as a meeting, so a "yes" can be relied on, and a "no" only costs the quick way.
+//! tried. An undecided pair counts as meeting. So a "yes" can be relied on, and a wrong "no" only sends the
+//! shape to the slower quadrature.
 
 use super::stroke::Stroke;
 use crate::control::{Control, Result};

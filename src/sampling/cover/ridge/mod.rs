@@ -18,7 +18,7 @@ mod turning;
 
 use super::accuracy::{FULL_TOLERANCE, share};
 use super::cell_box::CellBox;
-use super::field::PrecisePatch;
+use super::global::PrecisePatch;
 use super::{Cover, GraphArea, Node};
 use crate::algebra::roots::float::{precise_horner, precise_sign_changes};
 use lens::Ridge;

@@ -19,7 +19,7 @@ const TERMS: usize = 16;
 /// rounding alone gives a term tens of them.
 const SMOOTH_TAIL: f64 = 1e-13;
 
-/// PatchTerms below this share of the largest g are rounding, and would only make false extrema.
+/// Terms below this share of the largest g are rounding, and would only make false extrema.
 const NEGLIGIBLE_TERM: f64 = 1e-14;
 
 /// Where the branches all but coincide, g is only the rounding of double-doubles, and has no smooth

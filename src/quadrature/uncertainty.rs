@@ -15,9 +15,9 @@ use crate::shape::path::Segment;
 use crate::shape::polygon::square;
 use crate::shape::{Loop, Operation, Point, Region, Shape, sides};
 
-/// Holds for every value of the data within its error.
-pub struct Doubt {
-    /// Of the set on which the shape differs from that of the midpoints.
+/// Bounds that hold for every value of the data within its error.
+pub struct DataUncertainty {
+    /// The area of the set on which the shape differs from that of the midpoints.
     area: Bound,
     /// Bounds |x| and |y| on the shape.
     pub reach: [Bound; 2],
@@ -25,7 +25,7 @@ pub struct Doubt {
     is_estimate: bool,
 }
 
-impl Doubt {
+impl DataUncertainty {
     /// `None` if no number in the shape is a real. Fails unless the shape is certainly bounded.
     pub fn of(shape: &Shape, control: &Control) -> Result<Option<Self>> {
         if !has_reals(shape.numbers()) {

@@ -11,7 +11,7 @@ use crate::number::{Double, Fused};
 /// More than the 106 bits of a double-double, in whole machine words.
 const CONVERSION_BITS: u32 = 128;
 
-/// PatchTerms below this have lost digits of their low parts to underflow, or have vanished altogether.
+/// Terms below this have lost digits of their low parts to underflow, or have vanished altogether.
 const UNDERFLOW: f64 = f64::MIN_POSITIVE / f64::EPSILON;
 
 /// The polynomial on one box, in double-doubles.
@@ -41,12 +41,12 @@ impl<const N: usize> PrecisePatch<N> {
 
 /// A polynomial in x and y to about 30 digits, in graded order.
 #[derive(Debug, Clone)]
-pub struct Field {
+pub struct GlobalPolynomial {
     pub degree: usize,
     coefficients: Vec<Double>,
 }
 
-impl Field {
+impl GlobalPolynomial {
     pub fn from_doubles(coefficients: &[f64]) -> Self {
         let degree = graded::degree_for(coefficients.len());
         Self {

@@ -1,4 +1,5 @@
-//! A proof that the conclusion fails, without exact moments.
+//! A proof that the conclusion fails, from the matrix's structural rank: the most that its pattern of zeros
+//! allows. It needs no exact moments.
 //!
 //! Enclosures can never show that a matrix is singular, but its exact zeros can. A polynomial none
 //! of whose monomials is a multiple of the boundary's leading one is no multiple of the boundary.
