@@ -2,8 +2,10 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
+import time
 from pathlib import Path
 
 import jupyter_kernel_test
@@ -107,6 +109,80 @@ def test_work_that_cannot_stop_does_not_undo_the_statements_before_it(kernel):
     assert reply["ename"] == "Interrupted" and forms(client, "f(a)")["text/plain"] == "14"
 
 
+@pytest.fixture(params=["message", "signal"])
+def interrupt(request, kernel):
+    manager, _ = kernel
+    return manager.interrupt_kernel if request.param == "message" else lambda: manager.signal_kernel(signal.SIGINT)
+
+
+def next_reply(client):
+    return client.get_shell_msg(timeout=WAIT)["content"]
+
+
+def test_an_interrupt_right_after_a_cell_stops_it(kernel, interrupt):
+    _, client = kernel
+    for _ in range(20):
+        client.execute("while true { }", stop_on_error=False)
+        interrupt()
+        assert next_reply(client)["ename"] == "Interrupted"
+
+
+def test_an_interrupt_reaches_a_cell_in_the_queue(kernel, interrupt):
+    _, client = kernel
+    for _ in range(200):
+        client.complete("bspl")
+    client.execute("while true { }")
+    interrupt()
+    assert [next_reply(client) for _ in range(201)][-1]["ename"] == "Interrupted"
+
+
+def test_an_interrupt_stops_one_cell_and_all_its_user_expressions(kernel, interrupt):
+    _, client = kernel
+    endless = dict.fromkeys("abc", "while true { }")
+    client.execute("print('begun')", user_expressions=endless)
+    while client.get_iopub_msg(timeout=WAIT)["msg_type"] != "stream":
+        pass
+    interrupt()
+    reply = next_reply(client)
+    assert {part["ename"] for part in reply.get("user_expressions", {"cell": reply}).values()} == {"Interrupted"}
+
+    time.sleep(0.5)
+    client.execute("while true { }", stop_on_error=False)
+    client.execute("1")
+    interrupt()
+    assert [next_reply(client)["status"] for _ in range(2)] == ["error", "ok"]
+
+
+def test_an_interrupt_while_idle_spares_the_next_cell(kernel, interrupt):
+    _, client = kernel
+    execute(client, "a = 5")
+    interrupt()
+    # A signal has no date, so it must have arrived before the cell is sent.
+    time.sleep(0.5)
+    assert forms(client, "for i in 1..100000 { }; a")["text/plain"] == "5"
+
+
+def test_a_cell_sent_right_after_an_idle_interrupt_runs(kernel):
+    manager, client = kernel
+    for _ in range(20):
+        manager.interrupt_kernel()
+        assert execute(client, "for i in 1..10000 { }")[0]["status"] == "ok"
+
+
+def test_the_line_of_progress_is_never_empty(kernel):
+    manager, client = kernel
+    # The tasks go on until the kernel has shown the progress of one, and its end.
+    code = "while true { stability(disk(3), bspline(2), half_width=5, snr=20, trials=40, methods=['best']); }"
+
+    def watch(message):
+        if message["msg_type"] == "update_display_data" and "%" not in str(message["content"]["data"]):
+            manager.interrupt_kernel()
+
+    _, outputs = execute(client, code, watch)
+    shown = [output["data"].get("text/plain") for output in outputs if "transient" in output]
+    assert all(shown) and shown[0].endswith("%") and shown[-1].startswith("stopped after")
+
+
 def test_a_cell_that_fails_at_once_stops_those_sent_with_it(kernel):
     _, client = kernel
     for code in ["1/0", "1", "2", "3"]:
@@ -120,15 +196,26 @@ def test_a_user_expression_leaves_ans_alone(kernel):
     assert reply["user_expressions"]["a"]["data"]["text/plain"] == "7" and forms(client, "ans")["text/plain"] == "5"
 
 
+@pytest.mark.parametrize("code", ["7", "6\n7", "7 # a comment", "for i in 1..2 { i }", "include('seven.algs')"])
+def test_code_that_shows_nothing_leaves_ans_alone(kernel, code):
+    _, client = kernel
+    Path("seven.algs").write_text("7")
+    execute(client, "5")
+    for request in [{"code": f"a = 3; {code}", "silent": True}, {"code": "", "user_expressions": {"b": code}}]:
+        assert client.execute(**request, reply=True, timeout=WAIT)["content"]["status"] == "ok"
+        assert forms(client, "ans")["text/plain"] == "5"
+    assert forms(client, "a")["text/plain"] == "3"
+
+
 def test_lines_between_values_keep_their_order(kernel):
     _, outputs = execute(kernel[1], "for i in 1..300 { print(i)\n -i }")
-    shown = [int(own.get("text") or own["data"]["text/plain"]) for own in outputs]
+    shown = [int(output.get("text") or output["data"]["text/plain"]) for output in outputs]
     assert shown == [sign * i for i in range(1, 301) for sign in (1, -1)]
 
 
 def test_no_printed_line_is_lost(kernel):
     _, outputs = execute(kernel[1], "for i in 1..20000 { print(i) }")
-    assert "".join(own["text"] for own in outputs).split() == [str(i) for i in range(1, 20001)]
+    assert "".join(output["text"] for output in outputs).split() == [str(i) for i in range(1, 20001)]
 
 
 def test_the_cursor_counts_characters(kernel):

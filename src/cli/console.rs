@@ -8,12 +8,13 @@ use std::time::{Duration, Instant};
 use colored::Colorize;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::exit_status::FAILED;
 use crate::data::{Data, is_unsafe, printable};
 use crate::io::text::json;
 use crate::lang::{Output, ScriptError};
 
 /// Work that ends sooner than this shows no progress.
-const PATIENCE: Duration = Duration::from_millis(150);
+const PROGRESS_DELAY: Duration = Duration::from_millis(150);
 
 pub const DEFAULT_WIDTH: usize = 80;
 
@@ -38,7 +39,7 @@ impl Console {
             std::io::stderr().is_terminal(),
         ]
         .map(|is_terminal| is_terminal && is_wanted);
-        // Each use checks its own stream first.
+        // The override is global, so each place that colours text first checks `has_colour` for its stream.
         colored::control::set_override(has_colour.contains(&true));
         Self {
             is_json,
@@ -65,7 +66,7 @@ impl Console {
             Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => std::process::exit(0),
             Err(error) => {
                 self.aside(&format!("error: cannot write the output: {error}"));
-                std::process::exit(super::FAILED.into());
+                std::process::exit(FAILED.into());
             }
         }
     }
@@ -150,7 +151,7 @@ impl Console {
         let Ok(mut progress) = self.progress.lock() else {
             return;
         };
-        if progress.0.elapsed() > PATIENCE && std::io::stderr().is_terminal() {
+        if progress.0.elapsed() > PROGRESS_DELAY && std::io::stderr().is_terminal() {
             let style = || {
                 ProgressStyle::with_template("{msg} [{bar:30}] {percent}%")
                     .unwrap_or(ProgressStyle::default_bar())

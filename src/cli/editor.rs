@@ -12,19 +12,22 @@ use rustyline::{Context, Helper};
 use super::commands::COMMANDS;
 use crate::lang::syntax::partial::{is_in_text, open_brackets, pieces};
 use crate::lang::syntax::tokens::{INDETERMINATES, KEYWORDS};
-use crate::lang::{Session, builtins};
+use crate::lang::{Interrupter, Session, builtins};
 
 pub struct Assistant {
     /// A snapshot from before the line.
     session: Session,
+    /// That of the session which will run the line.
+    interrupter: Interrupter,
     /// Brackets are matched only while the line is still being edited.
     is_editing: std::cell::Cell<bool>,
 }
 
 impl Assistant {
-    pub fn new(session: Session) -> Self {
+    pub fn new(session: &Session) -> Self {
         Self {
-            session,
+            session: session.clone(),
+            interrupter: session.interrupter(),
             is_editing: true.into(),
         }
     }
@@ -151,6 +154,8 @@ impl Validator for Assistant {
         Ok(if is_unfinished {
             ValidationResult::Incomplete
         } else {
+            // The editor still holds the terminal, so no Ctrl-C can fall between this and the run.
+            self.interrupter.begin_input();
             ValidationResult::Valid(None)
         })
     }

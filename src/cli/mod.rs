@@ -5,6 +5,7 @@ mod commands;
 mod console;
 mod editor;
 mod examples;
+mod exit_status;
 mod reference;
 mod shell;
 
@@ -20,11 +21,7 @@ use crate::control::{invalid, limits};
 use crate::lang::{ScriptError, ScriptValue, Session, Severity};
 use arguments::{Arguments, Command};
 use console::Console;
-
-const SUCCEEDED: u8 = 0;
-const FAILED: u8 = 1;
-const BAD_USAGE: u8 = 2;
-const INTERRUPTED: u8 = 130;
+use exit_status::{BAD_USAGE, FAILED, INTERRUPTED, SUCCEEDED};
 
 /// Where a program comes from.
 enum Program {
@@ -60,16 +57,23 @@ impl Program {
     }
 }
 
+/// Prepares the process to run code: Ctrl-C calls `interrupt`, and a panic prints nothing.
+fn catch_interrupts_and_panics(interrupt: impl Fn() + Send + 'static) {
+    // Without the handler Ctrl-C still works: it ends the program.
+    drop(ctrlc::set_handler(interrupt));
+    // The session reports a panic as an error, which leaves the shell running.
+    std::panic::set_hook(Box::new(|_| {}));
+}
+
 /// A session that shows its output on the console, and that Ctrl-C interrupts.
 fn open_session(arguments: &[String], console: &Arc<Console>) -> Session {
     let console = console.clone();
     let session =
         Session::with_arguments(arguments).with_listener(move |output| console.show(output));
     let interrupter = session.interrupter();
-    // Without the handler Ctrl-C still works: it ends the program.
-    drop(ctrlc::set_handler(move || interrupter.interrupt()));
-    // The session reports a panic as an error, which leaves the shell running.
-    std::panic::set_hook(Box::new(|_| {}));
+    // A script must not miss a Ctrl-C that comes before its run has started.
+    interrupter.begin_input();
+    catch_interrupts_and_panics(move || interrupter.interrupt());
     session
 }
 
@@ -81,7 +85,7 @@ fn jupyter(
     console: &Arc<Console>,
 ) -> u8 {
     let outcome = match connection_file {
-        Some(file) => crate::jupyter::serve(&file, open_session(&[], console)),
+        Some(file) => crate::jupyter::serve(&file, Session::new(), catch_interrupts_and_panics),
         None => crate::jupyter::install(launcher).map(|folder| {
             console.write(&format!(
                 "registered the kernel algs in {}",
@@ -103,7 +107,8 @@ pub fn main() -> ExitCode {
     run(std::env::args_os().collect(), None).into()
 }
 
-/// The program's exit status for a command line. `launcher` is the command that starts it, if it is no file of its own.
+/// The program's exit status for a command line. `launcher` is the command that starts the program when it is
+/// not an executable file, as under Python.
 pub fn run(command_line: Vec<OsString>, launcher: Option<Vec<OsString>>) -> u8 {
     #[cfg(not(feature = "jupyter"))]
     drop(launcher);
@@ -144,8 +149,14 @@ pub fn run(command_line: Vec<OsString>, launcher: Option<Vec<OsString>>) -> u8 {
             "algs reconstruct".into(),
             options.to_script(),
         )),
-        (Some(Command::Run { file, words: own }), ..) => {
-            words = own;
+        (
+            Some(Command::Run {
+                file,
+                words: script_words,
+            }),
+            ..,
+        ) => {
+            words = script_words;
             Some(script(file))
         }
         (None, Some(code), _) => {

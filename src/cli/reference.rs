@@ -3,6 +3,7 @@
 use std::sync::mpsc::channel;
 
 use super::console::Console;
+use super::exit_status::{FAILED, SUCCEEDED};
 use crate::lang::builtins::{Builtin, GROUPS};
 use crate::lang::{ScriptError, Session};
 
@@ -60,11 +61,11 @@ pub fn write(console: &Console) -> u8 {
     match page() {
         Ok(page) => {
             console.write(page.trim_end());
-            super::SUCCEEDED
+            SUCCEEDED
         }
         Err(error) => {
             console.report(&error);
-            super::FAILED
+            FAILED
         }
     }
 }

@@ -11,6 +11,7 @@ use rustyline::{ColorMode, CompletionType, Config, Editor};
 use super::commands::Shell;
 use super::console::Console;
 use super::editor::Assistant;
+use super::exit_status::{FAILED, SUCCEEDED};
 use crate::lang::Session;
 
 fn history_file() -> Option<PathBuf> {
@@ -22,10 +23,10 @@ fn history_file() -> Option<PathBuf> {
 
 pub fn run(session: Session, console: &Console) -> u8 {
     match converse(&mut Shell::new(session, console)) {
-        Ok(()) => super::SUCCEEDED,
+        Ok(()) => SUCCEEDED,
         Err(error) => {
             console.aside(&format!("error: cannot use the terminal: {error}"));
-            super::FAILED
+            FAILED
         }
     }
 }
@@ -54,7 +55,7 @@ fn converse(shell: &mut Shell) -> rustyline::Result<()> {
         ));
     }
     loop {
-        editor.set_helper(Some(Assistant::new(shell.session.clone())));
+        editor.set_helper(Some(Assistant::new(&shell.session)));
         let line = match editor.readline("algs> ") {
             Ok(line) => line,
             Err(ReadlineError::Interrupted) => continue,

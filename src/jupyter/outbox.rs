@@ -7,7 +7,7 @@ use tokio::sync::mpsc::Sender;
 
 use super::wire::Request;
 
-pub enum Letter {
+pub enum Outgoing {
     /// The content of the request's reply, on the shell socket.
     Reply(Json),
     /// A kind of message and its content, for every front end.
@@ -20,17 +20,17 @@ pub enum Letter {
 #[derive(Clone)]
 pub struct Outbox {
     pub request: Arc<Request>,
-    pub queue: Sender<(Arc<Request>, Letter)>,
+    pub queue: Sender<(Arc<Request>, Outgoing)>,
 }
 
 impl Outbox {
-    pub fn send(&self, letter: Letter) {
+    pub fn send(&self, message: Outgoing) {
         // The queue closes only when the kernel is ending.
-        drop(self.queue.blocking_send((self.request.clone(), letter)));
+        drop(self.queue.blocking_send((self.request.clone(), message)));
     }
 
     pub fn broadcast(&self, kind: &'static str, content: Json) {
-        self.send(Letter::Broadcast(kind, content));
+        self.send(Outgoing::Broadcast(kind, content));
     }
 
     pub fn status(&self, state: &str) {

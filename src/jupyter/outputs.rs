@@ -1,11 +1,11 @@
 //! What a running cell shows: values, text, figures, warnings and progress.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use serde_json::{Value as Json, json};
 
-use super::outbox::{Letter, Outbox};
+use super::outbox::{Outbox, Outgoing};
 use super::wire::unique_name;
 use crate::data::printable;
 use crate::lang::{Output, ScriptValue};
@@ -41,16 +41,18 @@ fn forms_of_figure(figure: &Figure) -> Json {
     forms
 }
 
-/// A cell has one line of progress, which each of its tasks takes over in turn.
+/// A cell has one line of progress, which each of its tasks takes over in turn. The protocol cannot remove
+/// one output, and an empty one would be saved in the notebook, so the line always holds some text.
 struct ProgressLine {
     last_change: Instant,
     display_id: Option<String>,
-    is_shown: bool,
+    shows_task: bool,
 }
 
 pub struct CellOutput {
     outbox: Outbox,
     execution_count: u64,
+    started: Instant,
     progress: Mutex<ProgressLine>,
 }
 
@@ -59,11 +61,12 @@ impl CellOutput {
         let progress = ProgressLine {
             last_change: Instant::now(),
             display_id: None,
-            is_shown: false,
+            shows_task: false,
         };
         Self {
             outbox,
             execution_count,
+            started: Instant::now(),
             progress: progress.into(),
         }
     }
@@ -80,38 +83,58 @@ impl CellOutput {
             ),
             Output::Text(text) => self
                 .outbox
-                .send(Letter::Stream("stdout", printable(text) + "\n")),
-            Output::Warning(message) => self.outbox.send(Letter::Stream(
+                .send(Outgoing::Stream("stdout", printable(text) + "\n")),
+            Output::Warning(message) => self.outbox.send(Outgoing::Stream(
                 "stderr",
                 format!("warning: {}\n", printable(message)),
             )),
             Output::Progress { task, done, total } => {
-                self.set_progress(Some((task, 100 * done / total.max(1))))
+                let mut line = self.progress_line();
+                if line.last_change.elapsed() >= PROGRESS_INTERVAL {
+                    line.shows_task = true;
+                    self.write_progress(
+                        &mut line,
+                        &format!("{task}: {}%", 100 * done / total.max(1)),
+                    );
+                }
             }
-            Output::ProgressEnded => self.set_progress(None),
+            Output::ProgressEnded => {
+                let mut line = self.progress_line();
+                if std::mem::take(&mut line.shows_task) {
+                    self.write_progress(&mut line, "running");
+                }
+            }
         }
     }
 
-    /// With a task and its percentage, or else to clear the line.
-    fn set_progress(&self, state: Option<(&str, usize)>) {
-        let mut line = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
-        let forms = match state {
-            Some((task, percent)) if line.last_change.elapsed() >= PROGRESS_INTERVAL => {
-                json!({ "text/plain": format!("{task}: {percent}%") })
-            }
-            None if line.is_shown => json!({}),
-            _ => return,
+    /// Leaves the time that the cell took in its line of progress, if it has one.
+    pub fn finish(&self, has_succeeded: bool) {
+        let mut line = self.progress_line();
+        if line.display_id.is_some() {
+            let ending = if has_succeeded {
+                "finished in"
+            } else {
+                "stopped after"
+            };
+            let seconds = self.started.elapsed().as_secs_f64();
+            self.write_progress(&mut line, &format!("{ending} {seconds:.1} s"));
+        }
+    }
+
+    fn progress_line(&self) -> MutexGuard<'_, ProgressLine> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn write_progress(&self, line: &mut ProgressLine, text: &str) {
+        let kind = match line.display_id {
+            Some(_) => "update_display_data",
+            None => "display_data",
         };
-        let kind = if line.display_id.is_some() {
-            "update_display_data"
-        } else {
-            "display_data"
-        };
-        (line.last_change, line.is_shown) = (Instant::now(), state.is_some());
+        line.last_change = Instant::now();
         let transient = json!({ "display_id": line.display_id.get_or_insert_with(unique_name) });
         self.outbox.broadcast(
             kind,
-            json!({ "data": forms, "metadata": {}, "transient": transient }),
+            json!({ "data": { "text/plain": text }, "metadata": {}, "transient": transient }),
         );
     }
 }

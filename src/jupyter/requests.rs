@@ -8,7 +8,8 @@ use std::time::Duration;
 use serde_json::{Map, Value as Json, json};
 
 use super::assistance::{completeness, completions, explanation, inspection, topic_asked};
-use super::outbox::{Letter, Outbox};
+use super::interrupts::Interrupts;
+use super::outbox::{Outbox, Outgoing};
 use super::outputs::{CellOutput, forms_of};
 use super::wire::{PROTOCOL_VERSION, Request};
 use crate::data::printable;
@@ -16,6 +17,8 @@ use crate::lang::{Output, ScriptError, Session, Severity};
 
 /// "Run all" sends its cells at once, but one may fail before the rest have arrived. They get this long.
 const STRAGGLERS: Duration = Duration::from_millis(100);
+
+const INTERRUPTED: &str = "Interrupted";
 
 pub fn kernel_info() -> Json {
     let version = env!("CARGO_PKG_VERSION");
@@ -40,46 +43,48 @@ pub fn kernel_info() -> Json {
 }
 
 /// Answers until the requests end.
-pub fn answer_all(session: Session, requests: &Receiver<Outbox>) {
+pub fn answer_all(session: Session, requests: &Receiver<Outbox>, interrupts: &Interrupts) {
     let mut notebook = Notebook {
         session,
+        interrupts,
         execution_count: 0,
     };
     // The requests that were already waiting when a cell failed.
-    let mut overtaken = VecDeque::new();
+    let mut abandoned = VecDeque::new();
     loop {
-        let is_overtaken = !overtaken.is_empty();
-        let Some(outbox) = overtaken.pop_front().or_else(|| requests.recv().ok()) else {
+        let is_abandoned = !abandoned.is_empty();
+        let Some(outbox) = abandoned.pop_front().or_else(|| requests.recv().ok()) else {
             return;
         };
         let is_cell = outbox.request.kind() == "execute_request";
         outbox.status("busy");
-        let reply = match is_overtaken && is_cell {
+        let reply = match is_abandoned && is_cell {
             true => {
                 Some(json!({ "status": "aborted", "execution_count": notebook.execution_count }))
             }
             false => notebook.answer(&outbox),
         };
         if let Some(reply) = reply {
-            // Before the reply, to which the next request may be an answer.
+            // The waiting cells are dropped before the reply is sent, since a cell sent after it must run.
             let stops =
                 outbox.request.flag("stop_on_error", true) && !outbox.request.flag("silent", false);
             if is_cell && stops && reply["status"] == "error" {
                 std::thread::sleep(STRAGGLERS);
-                overtaken.extend(requests.try_iter());
+                abandoned.extend(requests.try_iter());
             }
-            outbox.send(Letter::Reply(reply));
+            outbox.send(Outgoing::Reply(reply));
         }
         outbox.status("idle");
     }
 }
 
-struct Notebook {
+struct Notebook<'a> {
     session: Session,
+    interrupts: &'a Interrupts,
     execution_count: u64,
 }
 
-impl Notebook {
+impl Notebook<'_> {
     /// `None` for a message that gets no reply.
     fn answer(&mut self, outbox: &Outbox) -> Option<Json> {
         let request = &*outbox.request;
@@ -104,6 +109,7 @@ impl Notebook {
 
     fn execute(&mut self, outbox: &Outbox) -> Json {
         let (request, is_silent) = (&*outbox.request, outbox.request.flag("silent", false));
+        self.interrupts.begin_cell(request.timestamps);
         self.execution_count += u64::from(!is_silent && request.flag("store_history", true));
         let count = self.execution_count;
         if !is_silent {
@@ -114,13 +120,13 @@ impl Notebook {
         }
 
         let cell = Arc::new(CellOutput::new(outbox.clone(), count));
-        let show = move |output: Output| {
+        let listening = cell.clone();
+        let outcome = self.run(request.text("code"), is_silent, move |output| {
             if !is_silent {
-                cell.show(output);
+                listening.show(output);
             }
-        };
-        let outcome = self.run(request.text("code"), show.clone());
-        show(Output::ProgressEnded);
+        });
+        cell.finish(outcome.is_ok());
 
         let mut reply = match outcome {
             Ok(()) => {
@@ -135,6 +141,7 @@ impl Notebook {
                 content
             }
         };
+        self.interrupts.end_cell(reply["ename"] == INTERRUPTED);
         reply["execution_count"] = count.into();
         reply
     }
@@ -142,6 +149,7 @@ impl Notebook {
     fn run(
         &mut self,
         code: &str,
+        is_silent: bool,
         show: impl Fn(Output) + Send + Sync + 'static,
     ) -> Result<(), ScriptError> {
         if let Some(topic) = topic_asked(&self.session, code) {
@@ -151,20 +159,20 @@ impl Notebook {
             return Ok(());
         }
         self.session = std::mem::take(&mut self.session).with_listener(show);
-        self.session
-            .run_named(&format!("In [{}]", self.execution_count), code)
-            .map(drop)
+        let name = format!("In [{}]", self.execution_count);
+        match is_silent {
+            true => self.session.run_silently(&name, code),
+            false => self.session.run_named(&name, code),
+        }
+        .map(drop)
     }
 
-    /// They show nothing themselves, and so leave `ans` alone.
+    /// The values that a front end asks for along with a cell.
     fn user_expressions(&mut self, request: &Request) -> Map<String, Json> {
         self.session = std::mem::take(&mut self.session).with_listener(|_| {});
         let evaluated = |(name, code): (&String, &Json)| {
-            let code = code.as_str().unwrap_or_default().trim_end();
-            let answer = match self
-                .session
-                .run(&format!("{};", code.trim_end_matches(';')))
-            {
+            let code = code.as_str().unwrap_or_default();
+            let answer = match self.session.run_silently("input", code) {
                 Ok(value) => {
                     json!({ "status": "ok", "data": value.as_ref().map_or(json!({}), forms_of), "metadata": {} })
                 }
@@ -187,7 +195,7 @@ impl Notebook {
 
 fn described(error: &ScriptError) -> Json {
     let name = match error.severity() {
-        Severity::Interrupted => "Interrupted",
+        Severity::Interrupted => INTERRUPTED,
         Severity::Runtime => "Error",
         _ => "SyntaxError",
     };

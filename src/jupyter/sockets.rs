@@ -11,14 +11,15 @@ use tokio::time::{sleep, timeout};
 use zeromq::{PubSocket, RouterSendHalf, RouterSocket, Socket, SocketRecv, SocketSend};
 
 use super::connection::Connection;
-use super::outbox::{Letter, Outbox, status};
+use super::interrupts::{Interrupts, Timestamps};
+use super::outbox::{Outbox, Outgoing, status};
 use super::requests::{answer_all, kernel_info};
 use super::wire::{Request, Wire};
 use crate::control::{Result, invalid};
-use crate::lang::{Interrupter, Session};
+use crate::lang::Session;
 
-/// Printed lines are gathered for this long into one message, and the queue holds so many letters. So a loop
-/// that prints sends 100,000 lines a second at most, which a front end can keep up with.
+/// Printed lines are gathered for this long into one message, and the queue holds this many messages. Together
+/// they hold a loop that prints to 100,000 lines a second, which a front end can keep up with.
 const GATHERING: Duration = Duration::from_millis(20);
 const QUEUE_LENGTH: usize = 1000;
 
@@ -28,18 +29,22 @@ const BURST: usize = 10;
 const PAUSE: Duration = Duration::from_millis(5);
 
 /// A front end that takes no reply in this time has gone, and must not hold up the others.
-const PATIENCE: Duration = Duration::from_secs(2);
+const SEND_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// The last messages get this long to leave.
-const LAST_WORDS: Duration = Duration::from_millis(100);
+const SHUTDOWN_DELAY: Duration = Duration::from_millis(100);
 
 /// Laying out a deeply nested value takes more stack than a thread has by default.
 const STACK_BYTES: usize = 64 << 20;
 
-type Queued = (Arc<Request>, Letter);
+type Queued = (Arc<Request>, Outgoing);
 
-/// Runs a session as a kernel, until a front end shuts it down.
-pub fn serve(connection_file: &Path, session: Session) -> Result<()> {
+/// Runs a session as a kernel, until a front end shuts it down. `on_signal` is given what to call on each SIGINT.
+pub fn serve(
+    connection_file: &Path,
+    session: Session,
+    on_signal: impl FnOnce(Box<dyn Fn() + Send>),
+) -> Result<()> {
     let connection = Connection::read(connection_file)?;
     let failed = |error: std::io::Error| invalid!("the kernel cannot start: {error}");
     let runtime = tokio::runtime::Builder::new_current_thread()
@@ -47,12 +52,18 @@ pub fn serve(connection_file: &Path, session: Session) -> Result<()> {
         .build()
         .map_err(failed)?;
 
-    let (interrupter, (requests, inbox)) = (session.interrupter(), channel());
+    let interrupts = Arc::new(Interrupts::new(session.interrupter()));
+    let (for_signals, for_cells) = (interrupts.clone(), interrupts.clone());
+    on_signal(Box::new(move || {
+        for_signals.receive(Timestamps::on_arrival(None))
+    }));
+
+    let (requests, inbox) = channel();
     let answering = std::thread::Builder::new().stack_size(STACK_BYTES);
     answering
-        .spawn(move || answer_all(session, &inbox))
+        .spawn(move || answer_all(session, &inbox, &for_cells))
         .map_err(failed)?;
-    runtime.block_on(listen(connection, requests, interrupter))
+    runtime.block_on(listen(connection, requests, &interrupts))
 }
 
 async fn bound<S: Socket>(endpoint: &str) -> Result<S> {
@@ -67,7 +78,7 @@ async fn bound<S: Socket>(endpoint: &str) -> Result<S> {
 async fn listen(
     connection: Connection,
     requests: RequestSender<Outbox>,
-    interrupter: Interrupter,
+    interrupts: &Interrupts,
 ) -> Result<()> {
     let (shell_replies, mut shell) = bound::<RouterSocket>(&connection.shell).await?.split();
     let mut control: RouterSocket = bound(&connection.control).await?;
@@ -82,8 +93,8 @@ async fn listen(
             .send(wire.broadcast("status", None, &status("starting")))
             .await,
     );
-    let (queue, letters) = tokio::sync::mpsc::channel(QUEUE_LENGTH);
-    tokio::spawn(deliver(letters, wire.clone(), shell_replies, iopub));
+    let (queue, messages) = tokio::sync::mpsc::channel(QUEUE_LENGTH);
+    tokio::spawn(deliver(messages, wire.clone(), shell_replies, iopub));
 
     let mut orphaned = std::pin::pin!(parent_ended());
     loop {
@@ -105,11 +116,11 @@ async fn listen(
         }
 
         if is_shutdown || request.kind() == "interrupt_request" {
-            interrupter.interrupt();
+            interrupts.receive(request.timestamps);
         }
         answer_at_once(&request, is_control.then_some(&mut control), &wire, &queue).await;
         if is_shutdown {
-            sleep(LAST_WORDS).await;
+            sleep(SHUTDOWN_DELAY).await;
             return Ok(());
         }
     }
@@ -128,43 +139,45 @@ async fn answer_at_once(
         "kernel_info_request" => kernel_info(),
         _ => return,
     };
-    let post = async |letter: Letter| drop(queue.send((request.clone(), letter)).await);
-    post(Letter::Broadcast("status", status("busy"))).await;
+    let post = async |message: Outgoing| drop(queue.send((request.clone(), message)).await);
+    post(Outgoing::Broadcast("status", status("busy"))).await;
     match control {
-        Some(socket) => drop(timeout(PATIENCE, socket.send(wire.reply(request, &content))).await),
-        None => post(Letter::Reply(content)).await,
+        Some(socket) => {
+            drop(timeout(SEND_TIMEOUT, socket.send(wire.reply(request, &content))).await)
+        }
+        None => post(Outgoing::Reply(content)).await,
     }
-    post(Letter::Broadcast("status", status("idle"))).await;
+    post(Outgoing::Broadcast("status", status("idle"))).await;
 }
 
 /// The heartbeat. A router that sends each message back is what a front end's REQ socket expects.
 async fn echo(mut socket: RouterSocket) {
     while let Ok(message) = socket.recv().await {
-        drop(timeout(PATIENCE, socket.send(message)).await);
+        drop(timeout(SEND_TIMEOUT, socket.send(message)).await);
     }
 }
 
-/// Sends the letters in order. One that cannot be sent has nobody left to read it.
+/// Sends the messages in order. One that cannot be sent has nobody left to read it.
 async fn deliver(
-    mut letters: Receiver<Queued>,
+    mut messages: Receiver<Queued>,
     wire: Arc<Wire>,
     mut shell: RouterSendHalf,
     mut iopub: PubSocket,
 ) {
     let (mut held_back, mut sent) = (None, 0_usize);
-    while let Some((request, letter)) = next_letter(held_back.take(), &mut letters).await {
-        let (kind, content) = match letter {
-            Letter::Reply(content) => {
-                drop(timeout(PATIENCE, shell.send(wire.reply(&request, &content))).await);
+    while let Some((request, message)) = next_message(held_back.take(), &mut messages).await {
+        let (kind, content) = match message {
+            Outgoing::Reply(content) => {
+                drop(timeout(SEND_TIMEOUT, shell.send(wire.reply(&request, &content))).await);
                 continue;
             }
-            Letter::Broadcast(kind, content) => (kind, content),
-            Letter::Stream(name, mut text) => {
-                // Waiting gathers nothing if another kind of letter comes next.
-                held_back = gather(&mut letters, name, &mut text);
+            Outgoing::Broadcast(kind, content) => (kind, content),
+            Outgoing::Stream(name, mut text) => {
+                // Waiting gathers nothing if another kind of message comes next.
+                held_back = gather(&mut messages, name, &mut text);
                 if held_back.is_none() {
                     sleep(GATHERING).await;
-                    held_back = gather(&mut letters, name, &mut text);
+                    held_back = gather(&mut messages, name, &mut text);
                 }
                 ("stream", json!({ "name": name, "text": text }))
             }
@@ -181,18 +194,21 @@ async fn deliver(
     }
 }
 
-async fn next_letter(held_back: Option<Queued>, letters: &mut Receiver<Queued>) -> Option<Queued> {
+async fn next_message(
+    held_back: Option<Queued>,
+    messages: &mut Receiver<Queued>,
+) -> Option<Queued> {
     match held_back {
-        None => letters.recv().await,
+        None => messages.recv().await,
         held => held,
     }
 }
 
-/// Adds the waiting text of the same stream, and gives the first other letter.
-fn gather(letters: &mut Receiver<Queued>, name: &str, text: &mut String) -> Option<Queued> {
+/// Adds the waiting text of the same stream, and gives the first other message.
+fn gather(messages: &mut Receiver<Queued>, name: &str, text: &mut String) -> Option<Queued> {
     for _ in 0..QUEUE_LENGTH {
-        match letters.try_recv().ok()? {
-            (_, Letter::Stream(own, more)) if own == name => text.push_str(&more),
+        match messages.try_recv().ok()? {
+            (_, Outgoing::Stream(stream, more)) if stream == name => text.push_str(&more),
             other => return Some(other),
         }
     }

@@ -7,6 +7,8 @@ use hmac_sha256::HMAC;
 use serde_json::{Value as Json, json};
 use zeromq::ZmqMessage;
 
+use super::interrupts::Timestamps;
+
 pub const PROTOCOL_VERSION: &str = "5.3";
 
 const DELIMITER: &[u8] = b"<IDS|MSG>";
@@ -18,6 +20,7 @@ pub struct Request {
     route: Vec<Bytes>,
     header: Json,
     pub content: Json,
+    pub timestamps: Timestamps,
 }
 
 impl Request {
@@ -70,9 +73,12 @@ impl Wire {
             digest.finalize_verify(&claimed).then_some(())?;
         }
         let object = |part: &Bytes| serde_json::from_slice(part).ok().filter(Json::is_object);
+        let header = object(&parts[0])?;
+        let date = (header["date"].as_str()).and_then(|date| humantime::parse_rfc3339(date).ok());
         Some(Request {
             route: route.to_vec(),
-            header: object(&parts[0])?,
+            header,
+            timestamps: Timestamps::on_arrival(date),
             content: object(&parts[3])?,
         })
     }
@@ -106,7 +112,7 @@ impl Wire {
         let nothing = json!({});
         let parts = [
             &header,
-            parent.map_or(&nothing, |own| &own.header),
+            parent.map_or(&nothing, |request| &request.header),
             &nothing,
             content,
         ]

@@ -53,6 +53,8 @@ pub struct Interpreter {
     pub control: Control,
     sink: Sink,
     pub(super) host: Option<HostLine>,
+    /// Whether a statement with no `;` shows its value, which then becomes `ans`.
+    pub(super) shows_values: bool,
     /// By id, those that the current input has reached.
     pub sources: BTreeMap<usize, Arc<Source>>,
     pub globals: BTreeMap<Name, Value>,
@@ -90,6 +92,7 @@ impl Interpreter {
             control: Control::default(),
             sink: Arc::new(|_| {}),
             host: None,
+            shows_values: true,
             sources: BTreeMap::new(),
             assigned: None,
             globals: BTreeMap::from([("args".into(), arguments)]),
@@ -185,7 +188,7 @@ impl Interpreter {
             if is_typed && (1..=MOST_CHECKPOINTS).contains(&done) {
                 self.emit(Emission::Checkpoint(self));
             }
-            last = self.execute(statement, true)?;
+            last = self.execute(statement, self.shows_values)?;
             if is_typed {
                 let end = if statement.is_silent { ";" } else { "" };
                 self.transcript.push(format!(

@@ -148,6 +148,25 @@ fn ctrl_c_stops_work_and_keeps_the_variables() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn ctrl_c_stops_a_line_that_has_not_started_and_spares_the_next() {
+    let scratch = Scratch::new();
+    let mut shell = Terminal::open(&scratch);
+    shell.enters("kept = 42");
+    // The shell saves a line before it runs it, and so waits for this lock.
+    let history = std::fs::File::open(scratch.path("data/algs/history")).unwrap();
+    history.lock().unwrap();
+    shell.types("while true { }\r").sees("\x1b[?2004l");
+    shell.types("\x03").sees("^C");
+    // The signal should be handled before the run starts. If it is later, the test still passes.
+    std::thread::sleep(std::time::Duration::from_millis(200));
+    history.unlock().unwrap();
+    shell.sees("interrupted");
+    shell.sees("algs> ");
+    assert_eq!(shell.enters("kept"), "42");
+}
+
+#[test]
 fn an_interrupted_script_exits_with_130() {
     let scratch = Scratch::new();
     let mut script = Terminal::start(

@@ -18,11 +18,10 @@ use super::{help, syntax};
 use crate::data::Data;
 pub use completion::Completions;
 pub use error::{Place, ScriptError};
+use output::OutputListener;
 pub use output::{Output, ScriptValue};
 use worker::Audience;
 pub use worker::Interrupter;
-
-type OutputListener = Arc<dyn Fn(Output) + Send + Sync>;
 
 /// Runs code in the `algs` language, and keeps its variables from one run to the next. It prints
 /// nothing: values, text, figures and warnings go to a listener.
@@ -117,6 +116,18 @@ impl Session {
     ) -> Result<Option<ScriptValue>, ScriptError> {
         let (name, code) = (name.to_owned(), code.to_owned());
         self.supervise(move |interpreter| interpreter.run(&name, &code))
+    }
+
+    /// Runs code as if `;` followed every statement, so that it shows no value and leaves `ans` alone.
+    pub(crate) fn run_silently(
+        &mut self,
+        name: &str,
+        code: &str,
+    ) -> Result<Option<ScriptValue>, ScriptError> {
+        self.interpreter.shows_values = false;
+        let outcome = self.run_named(name, code);
+        self.interpreter.shows_values = true;
+        outcome
     }
 
     /// Runs the content of a script, in any encoding that scripts may have.

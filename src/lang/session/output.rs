@@ -1,6 +1,7 @@
 //! What a running session puts out.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::data::Data;
 use crate::lang::display::{abridged, fitted, rich, show, source};
@@ -31,6 +32,8 @@ pub enum Output<'a> {
     /// That task has ended, finished or not.
     ProgressEnded,
 }
+
+pub type OutputListener = Arc<dyn Fn(Output) + Send + Sync>;
 
 /// A value of the language. It displays as `print` writes it. Clones are cheap.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,17 +1,16 @@
 //! Runs the interpreter on a thread of its own, so that an interrupt always gets an answer.
 //!
-//! Long loops poll for cancellation, but one huge multiplication cannot. If the work has not
-//! stopped soon after the interrupt it is left to end by itself, muted, and the state before its
-//! statement is kept.
+//! Long loops poll for cancellation, but one huge multiplication cannot. Work that has not
+//! stopped soon after the interrupt is abandoned: it runs to its end with its output dropped, and the
+//! session goes back to the state before that statement.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::OutputListener;
-use super::output::{Output, ScriptValue};
+use super::output::{Output, OutputListener, ScriptValue};
 use super::thread::{self, WorkingThread};
 use crate::control::{Control, Error, Event};
 use crate::lang::fault::{Fault, Outcome};
@@ -34,7 +33,14 @@ enum Message {
 
 /// Stops the runs of one [`Session`](crate::Session), from any thread. Clones are cheap.
 #[derive(Debug, Clone)]
-pub struct Interrupter(Arc<Mutex<Option<Sender<Message>>>>);
+pub struct Interrupter(Arc<Mutex<Target>>);
+
+#[derive(Debug, Default)]
+struct Target {
+    latest_run: Option<Sender<Message>>,
+    /// Whether the current input has been interrupted. `None` until a front end begins one.
+    is_input_interrupted: Option<bool>,
+}
 
 impl Interrupter {
     pub(super) fn idle() -> Self {
@@ -44,14 +50,32 @@ impl Interrupter {
     /// Makes the current run fail as interrupted within about half a second. Between runs it does
     /// nothing.
     pub fn interrupt(&self) {
-        if let Some(run) = &*self.0.lock().unwrap_or_else(PoisonError::into_inner) {
+        let mut target = self.target();
+        target.is_input_interrupted = target.is_input_interrupted.map(|_| true);
+        if let Some(run) = &target.latest_run {
             // A run that has ended no longer listens.
             drop(run.send(Message::Interrupt));
         }
     }
 
-    fn aim_at(&self, run: Sender<Message>) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(run);
+    /// Marks the moment at which a front end accepts a line, a script or a cell. An interrupt from now on stops
+    /// every run until the next call, even one that has not started yet. Earlier interrupts are forgotten.
+    pub(crate) fn begin_input(&self) {
+        self.target().is_input_interrupted = Some(false);
+    }
+
+    /// Fails if the run's input has already been interrupted.
+    fn aim_at(&self, run: Sender<Message>) -> Outcome<()> {
+        let mut target = self.target();
+        target.latest_run = Some(run);
+        match target.is_input_interrupted {
+            Some(true) => Err(Error::Interrupted.into()),
+            _ => Ok(()),
+        }
+    }
+
+    fn target(&self) -> MutexGuard<'_, Target> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -69,7 +93,7 @@ pub fn run<T: Send + 'static>(
     work: impl FnOnce(&mut Interpreter) -> Outcome<T> + Send + 'static,
 ) -> Outcome<T> {
     let (control, (sender, receiver)) = (Control::default(), channel());
-    interrupter.aim_at(sender.clone());
+    interrupter.aim_at(sender.clone())?;
 
     let mut copy = interpreter.clone();
     let host = match audience {

@@ -1,0 +1,6 @@
+//! The program's exit statuses.
+
+pub const SUCCEEDED: u8 = 0;
+pub const FAILED: u8 = 1;
+pub const BAD_USAGE: u8 = 2;
+pub const INTERRUPTED: u8 = 130;
