@@ -14,6 +14,9 @@ package_for() {
     *:venv) echo python3 ;;
     dnf:shellcheck | zypper:shellcheck) echo ShellCheck ;;
     zypper:parallel) echo gnu_parallel ;;
+    apk:qemu-x86_64) echo qemu-x86_64 ;;
+    zypper:qemu-x86_64) echo qemu-linux-user ;;
+    *:qemu-x86_64) echo qemu-user ;;
     *:cmp) echo diffutils ;;
     *) echo "$1" ;;
   esac
