@@ -17,7 +17,7 @@ const LAST: usize = 100;
 #[derive(Parser)]
 #[command(name = "algs", version, disable_help_subcommand = true)]
 #[command(
-    after_help = "Exit status: 0; 1 for a run-time error; 2 for bad usage or syntax; 130 when interrupted."
+    after_help = "Exit status: 0 for success; 1 for a run-time error; 2 for bad usage or syntax; 130 when interrupted."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -25,7 +25,7 @@ pub struct Arguments {
     /// The script to run; `-` is standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: Option<PathBuf>,
-    /// The script's `args`
+    /// Arguments for the script, which reads them from the list `args`
     #[arg(value_name = "ARG", allow_hyphen_values = true)]
     pub words: Vec<String>,
     /// Run this code
@@ -39,7 +39,7 @@ pub struct Arguments {
     /// Run a built-in example
     #[arg(long, value_name = "NAME", conflicts_with = "code", value_parser = PossibleValuesParser::new(examples::names()))]
     pub example: Option<String>,
-    /// Stay in the shell afterwards
+    /// Open the shell after the script has run
     #[arg(short, long, global = true, display_order = LAST)]
     pub interactive: bool,
     /// Show each value as one line of JSON
@@ -57,7 +57,7 @@ pub enum Command {
         /// The script; `-` is standard input
         #[arg(value_hint = ValueHint::FilePath)]
         file: PathBuf,
-        /// The script's `args`
+        /// Arguments for the script, which reads them from the list `args`
         #[arg(value_name = "ARG", allow_hyphen_values = true)]
         words: Vec<String>,
     },
@@ -88,13 +88,13 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Reconstruct {
-    /// Delimited text, .npy, .npz, MATLAB, Octave, FITS, TIFF, PNG, JPEG, BMP or PGM
+    /// The samples: delimited text, .npy, .npz, MATLAB, Octave, FITS, TIFF, PNG, JPEG, BMP or PGM
     #[arg(value_hint = ValueHint::FilePath)]
     file: String,
     /// The degree of the boundary, or `auto` [default: auto]
     #[arg(long, value_parser = count)]
     degree: Option<String>,
-    /// What is fitted [default: polynomial]
+    /// The kind of shape to fit [default: polynomial]
     #[arg(long, value_parser = crate::recover::models::MODELS.map(|model| model.0))]
     model: Option<String>,
     /// How many vertices a polygon has, or `auto` [default: auto]
@@ -103,7 +103,7 @@ pub struct Reconstruct {
     /// The sampling kernel, such as 'bspline(6)' [default: as saved, or a fitted Gaussian]
     #[arg(long)]
     kernel: Option<String>,
-    /// The scene is empty outside [-L, L]^2
+    /// Assume that the shape lies within [-L, L]^2
     #[arg(long, alias = "half_width", value_name = "L")]
     half_width: Option<String>,
     /// The distance between samples
@@ -112,10 +112,10 @@ pub struct Reconstruct {
     /// The part of the picture to use
     #[arg(long, value_name = "LEFT,TOP,WIDTH,HEIGHT")]
     crop: Option<String>,
-    /// The two grey levels, or `auto`
+    /// The grey levels outside and inside the shape, or `auto`
     #[arg(long, value_name = "OUTSIDE,INSIDE", allow_hyphen_values = true)]
     levels: Option<String>,
-    /// Which array of a file that has several
+    /// The array to read, if the file has several
     #[arg(long, value_name = "NAME")]
     variable: Option<String>,
     /// Whether the first row of a text file is a header
@@ -127,25 +127,25 @@ pub struct Reconstruct {
     /// The decimal mark of a text file: `.` or `,`
     #[arg(long, value_name = "MARK", value_parser = [".", ","], hide_possible_values = true)]
     decimal: Option<String>,
-    /// Which page of a TIFF stack, from 0
+    /// The page to read from a stack, counting from 0
     #[arg(long, value_name = "N")]
     page: Option<usize>,
     /// The tone curve to undo: `srgb`, or a power such as 2.2
     #[arg(long, value_name = "CURVE")]
     gamma: Option<String>,
-    /// A picture that is not zero at the samples to leave out
+    /// Leave out the samples at which this picture is not zero
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     mask: Option<String>,
-    /// A picture of the blur, centred, with one entry for each pixel
+    /// A measured point-spread function: a centred picture of the blur, at the same pixel size
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     psf: Option<String>,
-    /// `red`, `green`, `blue`, or a number from 0 [default: the luma]
+    /// The colour channel: `red`, `green`, `blue`, or a number from 0 [default: the brightness]
     #[arg(long)]
     channel: Option<String>,
     /// Find every object in the picture, and fit each
     #[arg(long, conflicts_with_all = ["method", "solver", "weight", "start"])]
     each: bool,
-    /// The stage to stop at [default: best]
+    /// The method of recovery; help("methods") in the shell explains each [default: best]
     #[arg(long, value_parser = crate::recover::METHODS.map(|method| method.1))]
     method: Option<String>,
     /// How annihilation equations are solved [default: weighted]
@@ -154,7 +154,7 @@ pub struct Reconstruct {
     /// The weight for generalized moments, such as 'design_weight(bspline(6), 6)'
     #[arg(long, allow_hyphen_values = true)]
     weight: Option<String>,
-    /// A shape or polynomial to refine from
+    /// Refine this shape or polynomial, and do not search
     #[arg(long, allow_hyphen_values = true)]
     start: Option<String>,
     /// Draw the result to this .png or .svg

@@ -17,7 +17,7 @@ use crate::lang::{Interrupter, Session, builtins};
 pub struct Assistant {
     /// A snapshot from before the line.
     session: Session,
-    /// That of the session which will run the line.
+    /// It belongs to the session that will run the line, and not to the snapshot.
     interrupter: Interrupter,
     /// Brackets are matched only while the line is still being edited.
     is_editing: std::cell::Cell<bool>,

@@ -13,7 +13,7 @@ fn at_cursor(request: &Request) -> (&str, &str) {
     let code = request.text("code");
     let cursor = request.content["cursor_pos"]
         .as_u64()
-        .and_then(|own| code.char_indices().nth(own as usize));
+        .and_then(|position| code.char_indices().nth(position as usize));
     code.split_at(cursor.map_or(code.len(), |(byte, _)| byte))
 }
 
@@ -37,7 +37,9 @@ pub fn completions(session: &Session, request: &Request) -> Json {
 
 /// A variable's value, or else the help on that name.
 pub fn explanation(session: &Session, name: &str) -> Option<String> {
-    let value = session.variable(name).map(|own| own.to_text(Some(WIDTH)));
+    let value = session
+        .variable(name)
+        .map(|value| value.to_text(Some(WIDTH)));
     value.or_else(|| Session::help(name).ok())
 }
 

@@ -43,8 +43,8 @@ impl Connection {
         let endpoint = |name: &str| {
             let port = file[name]
                 .as_u64()
-                .and_then(|own| u16::try_from(own).ok())
-                .filter(|&own| own > 0);
+                .and_then(|port| u16::try_from(port).ok())
+                .filter(|&port| port > 0);
             let port =
                 port.ok_or_else(|| invalid!("its `{name}` must be a port, from 1 to 65535"))?;
             Ok(match transport {

@@ -62,7 +62,7 @@ fn part_of_matrix(
             );
             Ok(match matrix {
                 Value::PolynomialMatrix(grid) => Value::simplest(grid[at].clone()),
-                Value::Matrix(own) => own.grid()[at].clone().into(),
+                Value::Matrix(numbers) => numbers.grid()[at].clone().into(),
                 _ => Value::None,
             })
         }
@@ -134,7 +134,7 @@ impl Value {
         field(self, name)
     }
 
-    /// The same, with the one field that may take long, and so is found only when a script asks for it.
+    /// A field by name, including the one that is slow and so is computed only when a script asks for it.
     pub fn computed_field(&self, name: &str, control: &Control) -> Outcome<Self> {
         match self.origin() {
             Origin::Verification(result) if name == EXCEPTIONS => {
@@ -167,7 +167,7 @@ impl Value {
 
 fn field(value: &Value, name: &str) -> Outcome<Value> {
     let names = value.field_names();
-    let Some(at) = names.iter().position(|own| *own == name) else {
+    let Some(at) = names.iter().position(|known| *known == name) else {
         let listing =
             || (!names.is_empty()).then(|| format!("its fields are {}", names.join(", ")));
         let fault = Fault::runtime(format!(

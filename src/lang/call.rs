@@ -24,7 +24,7 @@ pub fn bind(
         let slot = match &argument.name {
             Some(name) => parameters
                 .iter()
-                .position(|own| *own == &**name)
+                .position(|parameter| *parameter == &**name)
                 .ok_or_else(|| {
                     let listing = || {
                         Some(format!("its arguments are {}", parameters.join(", ")))
@@ -61,13 +61,13 @@ fn substitute(
     control: &Control,
 ) -> Result<Polynomial> {
     let variables = match (values.len(), polynomial.variables()) {
-        (1, own) if own.len() <= 1 => own,
+        (1, used) if used.len() <= 1 => used,
         (2, _)
             if polynomial.is_planar()
                 || polynomial
                     .variables()
                     .iter()
-                    .any(|own| matches!(own, Variable::X | Variable::Y)) =>
+                    .any(|variable| matches!(variable, Variable::X | Variable::Y)) =>
         {
             vec![Variable::X, Variable::Y]
         }

@@ -13,7 +13,7 @@ use crate::shape::Shape;
 /// The most characters of a program that a warning repeats.
 const WARNED_WIDTH: usize = 60;
 
-/// `v[1..-1]` looks like all but the first, yet its range is empty.
+/// Warns of `v[1..-1]`, which looks like all items but the first, yet its range is empty.
 fn check_slice(index: &Expression) -> Outcome<()> {
     if let ExpressionForm::Chain(from, rest) = &index.form
         && let [(Operator::Range, to)] = &rest[..]
@@ -138,9 +138,11 @@ impl Interpreter {
             let right = self.evaluate(operand)?;
             result = match (result, operators::compare(*operator, &left, &right)?) {
                 (_, Value::Bool(false)) => return Ok(false.into()),
-                (Value::Shape(earlier), Value::Shape(own)) => earlier.intersection(&own)?.into(),
+                (Value::Shape(earlier), Value::Shape(later)) => {
+                    earlier.intersection(&later)?.into()
+                }
                 (earlier, Value::Bool(true)) => earlier,
-                (_, own) => own,
+                (_, later) => later,
             };
             left = right;
         }
@@ -184,7 +186,7 @@ impl Interpreter {
         Ok(value)
     }
 
-    /// `(x + 1)(2)` looks like a product.
+    /// Warns of `(x + 1)(2)`, which looks like a product but substitutes.
     fn warn_of_substitution(&mut self, span: Span) {
         if !self.warned.contains(&span) {
             self.warned.push(span);

@@ -107,7 +107,7 @@ impl<T, E: Into<Fault>> Placed<T> for Result<T, E> {
     }
 }
 
-/// "did you mean ...?", if one of the known names is a slip of the hand away, or starts or ends with this one.
+/// "did you mean ...?", if one of the known names is one typo away, or starts or ends with this one.
 pub fn suggestion<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
     // Comparing is quadratic, and nobody mistypes a name this long.
     const LONGEST: usize = 64;
@@ -122,12 +122,12 @@ pub fn suggestion<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> 
     let distance = |name: &str| {
         let name = name.to_lowercase();
         let edits = strsim::osa_distance(&lowered, &name);
-        // A slip seldom hits the first letter, and in a short word it drops or swaps one.
-        let is_slip = edits <= allowed && name.chars().next() == lowered.chars().next()
+        // A typo seldom hits the first letter, and in a short word it drops or swaps one.
+        let is_typo = edits <= allowed && name.chars().next() == lowered.chars().next()
             || edits == 1 && length + 1 >= LEAST_FOR_ONE_EDIT && is_rearranged(&lowered, &name);
         let is_part = length >= LEAST_FOR_ONE_EDIT
             && (name.starts_with(&lowered) || name.ends_with(&format!("_{lowered}")));
-        (is_slip || is_part).then_some(edits)
+        (is_typo || is_part).then_some(edits)
     };
     let candidates = known.into_iter().filter(|name| name.len() <= LONGEST);
     let (_, nearest) = candidates

@@ -155,7 +155,7 @@ const ADVICE: &[(&str, &str)] = &[
 ];
 
 pub fn advice(name: &str) -> Option<String> {
-    let own = match name {
+    let key = match name {
         "N" => "evalf".to_owned(),
         "D" => "deriv".to_owned(),
         "I" => {
@@ -169,7 +169,7 @@ pub fn advice(name: &str) -> Option<String> {
         "z" => return Some("the only indeterminates are x, y, t and k".to_owned()),
         _ => name.to_lowercase(),
     };
-    let is_listed = |(names, _): &&(&str, &str)| names.split(' ').any(|listed| listed == own);
+    let is_listed = |(names, _): &&(&str, &str)| names.split(' ').any(|listed| listed == key);
     ADVICE
         .iter()
         .find(is_listed)

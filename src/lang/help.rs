@@ -17,44 +17,48 @@ A statement ends at a line end, or at `;`, which hides its value.
   [i^2 for i in 1..5]          make a list
   noise(d, 22, seed=1)         a named argument
   r.shape                      a field; `ans` is the last value
-x, y, t and k are indeterminates. 2x and 3(x + 1) multiply.
+x, y, t and k are the indeterminates of polynomials, and cannot be assigned.
+2x and 3(x + 1) are products.
 x^2 + y^2 <= 1 is a shape, and shapes combine with `and`, `or` and `not`.";
 
 const NUMBERS: &str = "\
-exact  every literal (0.1 is 1/10), pi, sqrt(2). It has no decimal point.
-real   real(v, digits), or any digits= argument. Every digit shown is right.
-float  float(v), sampling, noise, fits. A double, shown so that it reads back.
-Mixing gives the less precise kind. kind(v) tells which you have.";
+There are three kinds of number, and kind(v) tells which you have.
+exact  Every literal (0.1 is 1/10), pi, sqrt(2). Shown with no decimal point.
+real   From real(v, digits) or a digits= argument. Every digit shown is right.
+float  A double, from float(v), sampling, noise or a fit.
+Arithmetic on two kinds gives the less precise kind.";
 
 const METHODS: &str = "\
-reconstruct(d, degree, method=...) stops after:
+reconstruct(d, degree, method=...) takes one of these methods:
   \"moments\"      annihilation with plain moments (the paper's Algorithm 1)
   \"generalized\"  annihilation with generalized moments over sliding windows
-  \"signs\"        the same, constrained by the signs that the samples show
-  \"consistent\"   then refined against the samples: the paper's whole pipeline
+  \"signs\"        the same, with points kept inside or outside as samples show
+  \"consistent\"   the same, then refined on the samples: the paper's pipeline
   \"best\"         the default: a search for the least-squares fit to the samples
-The first four solve annihilation equations, by one of these solvers:
-  \"paper\"        least squares with a00 = 1
-  \"weighted\"     the default: allows for each equation's noise
-  \"signed\"       the same, with a price on each point of the wrong sign";
+The first four solve annihilation equations, and solver= says how:
+  \"paper\"        least squares, with the constant coefficient fixed at 1
+  \"weighted\"     the default: weights each equation by its noise
+  \"signed\"       the same, with a penalty for each point on the wrong side";
 
 const MODELS: &str = "\
-reconstruct(d, model=...) fits one of these, and its record also has:
-  \"polynomial\"  the default, p <= 0. It needs a degree
-  \"circle\"      `center` and `radius`
-  \"polygon\"     `vertices`, anticlockwise. Give vertices=n, or let it choose
-  \"outline\"     `corners`. Its shape is a path, with any holes and parts
-`errors` has a standard error for each of those, and for the `area`.
-A status of \"poor fit\" names a better model. start= refines a disk or polygon.
+reconstruct(d, model=...) fits one of these models:
+  \"polynomial\"  the default: a shape p <= 0. It needs a degree
+  \"circle\"      the result has `center` and `radius`
+  \"polygon\"     the result has `vertices`, counter-clockwise
+  \"outline\"     a free outline with any holes and parts; it has `corners`
+`errors` has a standard error for each of those fields, and for the `area`.
+vertices=n sets a polygon's number of vertices; by default the fit chooses it.
+start= takes a disk or a polygon, and the fit then only refines that shape.
+If the status is \"poor fit\", it also names a better model.
 A polygon also has method=\"moments\", the classical method of complex moments.
 reconstruct_each, stability and cramer_rao take a model too.";
 
 const SHELL: &str = "\
 :vars         list the variables
-:time [CODE]  time CODE, or every input
+:time [CODE]  time CODE, or turn the timing of every input on or off
 :load FILE    run a script
-:save FILE    write the lines that succeeded
-:reset        forget everything
+:save FILE    save the statements that succeeded as a script
+:reset        forget the variables and the history
 :quit         leave (or Ctrl-D)
 Tab completes names, arguments, fields and paths. Ctrl-R searches the history.
 Ctrl-C stops a computation and keeps the variables.";

@@ -8,7 +8,7 @@ use super::value::{Foreign, Value};
 use crate::control::{Error, Result};
 use crate::plot::Figure;
 
-/// What a run has to say.
+/// Output of a run, for the host to show.
 pub enum Notice {
     Text(String),
     Warning(String),

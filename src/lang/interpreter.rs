@@ -35,7 +35,7 @@ pub type Sink = Arc<dyn Fn(Emission) + Send + Sync>;
 
 pub const CONSTANTS: [&str; 6] = ["pi", "true", "false", "none", "inf", "nan"];
 
-/// The value of one of those, or of an indeterminate.
+/// The value of a constant or of an indeterminate.
 pub fn constant(name: &str) -> Option<Value> {
     Some(match name {
         "pi" => Number::pi().into(),
@@ -55,7 +55,7 @@ pub struct Interpreter {
     pub(super) host: Option<HostLine>,
     /// Whether a statement with no `;` shows its value, which then becomes `ans`.
     pub(super) shows_values: bool,
-    /// By id, those that the current input has reached.
+    /// The source texts that the current input has reached, by id.
     pub sources: BTreeMap<usize, Arc<Source>>,
     pub globals: BTreeMap<Name, Value>,
     /// The globals that have been given a value, if a front end wants to know.
@@ -72,7 +72,7 @@ pub struct Interpreter {
     /// The statements that succeeded, as they were typed.
     pub transcript: Vec<String>,
     pub(super) started: Instant,
-    /// Unseeded randomness uses the next of these, so that it varies yet a script repeats.
+    /// The seed for the next random call that names none. It counts up, so calls differ but a script repeats.
     pub(super) next_seed: u64,
 }
 
@@ -387,11 +387,11 @@ impl Interpreter {
         let hint = match name {
             "ans" => Some("`ans` is the last value shown, and none has been yet".to_owned()),
             _ => {
-                let in_lower_case = builtins::find(&name.to_lowercase()).map(|own| {
+                let in_lower_case = builtins::find(&name.to_lowercase()).map(|builtin| {
                     format!(
                         "did you mean `{}`? It is called as {}",
-                        own.name(),
-                        own.signature
+                        builtin.name(),
+                        builtin.signature
                     )
                 });
                 in_lower_case

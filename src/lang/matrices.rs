@@ -8,8 +8,8 @@ use crate::number::Ring;
 
 fn entries_of(list: &Value) -> Result<Vec<Polynomial>> {
     let entry = |item: &Value| {
-        let own = item.as_polynomial().map(|own| (*own).clone());
-        own.ok_or_else(|| {
+        let polynomial = item.as_polynomial().map(|shared| (*shared).clone());
+        polynomial.ok_or_else(|| {
             invalid!(
                 "a matrix holds numbers or polynomials, not {}",
                 item.description()
@@ -19,7 +19,7 @@ fn entries_of(list: &Value) -> Result<Vec<Polynomial>> {
     list.to_list()?.items().iter().map(entry).collect()
 }
 
-/// From a list of rows.
+/// The matrix that a list of rows stands for.
 pub fn from_rows(rows: &Value) -> Result<Value> {
     let rows: Vec<_> = rows
         .to_list()?
@@ -34,7 +34,7 @@ pub fn from_rows(rows: &Value) -> Result<Value> {
 pub fn has_indeterminate(value: &Value) -> bool {
     match value {
         Value::PolynomialMatrix(_) => true,
-        Value::Polynomial(own) => own.degree() > 0,
+        Value::Polynomial(polynomial) => polynomial.degree() > 0,
         Value::List(list) => list.items().iter().any(has_indeterminate),
         _ => false,
     }
@@ -44,9 +44,9 @@ pub fn has_indeterminate(value: &Value) -> bool {
 pub fn product(left: &Value, right: &Value, control: &Control) -> Result<Value> {
     let factor = |value: &Value, is_column: bool| match value.as_polynomial_grid() {
         Some(grid) => Ok(grid),
-        None => entries_of(value).map(|own| match is_column {
-            true => Grid::new(own.len(), 1, own),
-            false => Grid::new(1, own.len(), own),
+        None => entries_of(value).map(|entries| match is_column {
+            true => Grid::new(entries.len(), 1, entries),
+            false => Grid::new(1, entries.len(), entries),
         }),
     };
     let (first, second) = (factor(left, false)?, factor(right, true)?);

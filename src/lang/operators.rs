@@ -183,7 +183,9 @@ fn polynomial_matrices(
         (Multiply, ..) if is_scalar(left) => entrywise(),
         (Multiply, ..) => matrices::product(left, right, control),
         (Power, Some([rows, columns]), None) if right.as_number().is_some() => {
-            let exponent = right.as_number().map_or(Ok(0), |own| own.to_whole())?;
+            let exponent = right
+                .as_number()
+                .map_or(Ok(0), |number| number.to_whole())?;
             ensure!(
                 rows == columns && exponent >= 0,
                 "a power of a matrix of polynomials needs it square, and an exponent of 0 or more"

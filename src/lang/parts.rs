@@ -85,7 +85,7 @@ fn set(whole: &mut Value, path: &[Value], new: Value) -> Result<()> {
                 rest,
                 new,
             )?;
-            // It is no longer the result that it came from.
+            // A changed record no longer stands for the result that it came from.
             *record = super::value::Record::new(fields, Origin::Plain)?;
         }
         (Value::Samples(_), ..) => bail!(
@@ -111,8 +111,8 @@ fn parts_for(indices: &[Value], new: &Value) -> Result<Vec<Value>> {
 }
 
 fn set_entry(matrix: &mut Value, at: (usize, usize), new: &Value) -> Result<()> {
-    if let (Value::Matrix(own), Some(number)) = (&mut *matrix, new.as_number()) {
-        Arc::make_mut(own).set(at.0, at.1, number);
+    if let (Value::Matrix(entries), Some(number)) = (&mut *matrix, new.as_number()) {
+        Arc::make_mut(entries).set(at.0, at.1, number);
         return Ok(());
     }
     let (mut grid, entry) = matrix

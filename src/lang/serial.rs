@@ -27,7 +27,7 @@ pub fn from_bytes(bytes: &[u8]) -> Result<Value> {
 }
 
 impl StandIn for Arc<Function> {
-    /// Its definition.
+    /// A function is stored as its definition.
     type Form = String;
 
     fn to_form(&self) -> String {
@@ -43,7 +43,7 @@ impl StandIn for Arc<Function> {
 }
 
 impl StandIn for &'static Builtin {
-    /// Its name.
+    /// A built-in is stored as its name.
     type Form = String;
 
     fn to_form(&self) -> String {

@@ -10,17 +10,17 @@ use crate::data::{Data, Table};
 use crate::number::Number;
 use crate::number::formula::Symbol;
 
-/// These only hold or show their arguments.
+/// Built-ins that only hold or show their arguments.
 const CONTAINERS: &str =
     "print assert help text latex len concat record table size kind is_exact substitute save";
 
-/// These work over any field.
+/// Built-ins that work over any field, and so on formulas.
 const ALGEBRAIC: &str = "sum mean factor integrate moments matrix transpose dot det inverse solve rank nullspace \
     annihilation verify least_rows degree diff coeffs polynomial divides proportional shift shift_matrix \
     disk ellipse polygon bezier curve union difference intersection clip boundary area centroid translate rotate scale \
     bspline kernel convolve keys reproduction_degree reproduce";
 
-/// Even they need numbers for these.
+/// Parameters that need numbers, even in a built-in that takes symbols.
 const NUMERIC_PARAMETERS: [&str; 5] = ["angle", "degrees", "weight", "shape", "digits"];
 
 impl Value {
@@ -53,7 +53,7 @@ impl Value {
 
     /// Fails if they have symbols that clash, or that would meet inexact numbers.
     pub fn check_compatible<'a>(values: impl IntoIterator<Item = &'a Self>) -> Result<()> {
-        // Every operator asks, so work without symbols must pay nothing.
+        // Every operator calls this, so it must cost nothing when there are no symbols.
         if !Symbol::any_exists() {
             return Ok(());
         }
@@ -105,7 +105,7 @@ impl Value {
         ];
         let of_variable = |(name, value): &(&str, Polynomial)| {
             Some((
-                variables.iter().find(|own| own.0 == *name)?.1,
+                variables.iter().find(|(known, _)| known == name)?.1,
                 value.clone(),
             ))
         };
@@ -119,17 +119,20 @@ impl Value {
                 .into_iter()
                 .any(|symbol| as_polynomial(symbol).degree() > 0)
         };
-        let polynomial = |own: &Polynomial| {
-            if !own.numbers().any(brings_variables) {
-                return own.try_map(number)?.substitute(&variables, control);
+        let polynomial = |original: &Polynomial| {
+            if !original.numbers().any(brings_variables) {
+                return original.try_map(number)?.substitute(&variables, control);
             }
-            own.terms().try_fold(Polynomial::default(), |sum, (at, c)| {
-                let monomial =
-                    Polynomial::from_terms([(*at, 1.into())]).substitute(&variables, control)?;
-                Ok(sum.add(
-                    &with_polynomials(c, &as_polynomial, control)?.multiply(&monomial, control)?,
-                ))
-            })
+            original
+                .terms()
+                .try_fold(Polynomial::default(), |sum, (at, c)| {
+                    let monomial = Polynomial::from_terms([(*at, 1.into())])
+                        .substitute(&variables, control)?;
+                    Ok(sum.add(
+                        &with_polynomials(c, &as_polynomial, control)?
+                            .multiply(&monomial, control)?,
+                    ))
+                })
         };
         let each = |value: &Self| value.substituted(values, control);
         let result = match self {
@@ -165,12 +168,12 @@ impl Value {
                 )?)
                 .try_into();
             }
-            Self::Number(own) if brings_variables(own) => {
-                Self::simplest(polynomial(&own.clone().into())?)
+            Self::Number(original) if brings_variables(original) => {
+                Self::simplest(polynomial(&original.clone().into())?)
             }
-            Self::Number(own) => number(own)?.into(),
-            Self::Polynomial(own) if variables.is_empty() => polynomial(own)?.into(),
-            Self::Polynomial(own) => Self::simplest(polynomial(own)?),
+            Self::Number(original) => number(original)?.into(),
+            Self::Polynomial(original) if variables.is_empty() => polynomial(original)?.into(),
+            Self::Polynomial(original) => Self::simplest(polynomial(original)?),
             Self::Matrix(matrix) => Matrix::from_grid(matrix.grid().try_map(number)?).into(),
             Self::PolynomialMatrix(grid) => Self::of_polynomial_grid(grid.try_map(polynomial)?),
             Self::Kernel(kernel) => kernel.rebuilt(&number)?.into(),

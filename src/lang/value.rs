@@ -20,7 +20,7 @@ use crate::weight::Window;
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub enum Value {
-    /// What `print` and its like give. It is never shown.
+    /// The result of a function that has no value, such as `print`. It is never shown.
     Void,
     None,
     Bool(bool),
@@ -29,16 +29,16 @@ pub enum Value {
     Polynomial(Arc<Polynomial>),
     List(Arc<List>),
     Matrix(Arc<Matrix>),
-    /// Some entry is not a constant.
+    /// A matrix in which some entry is not a constant.
     PolynomialMatrix(Arc<Grid<Polynomial>>),
     Record(Arc<Record>),
     Table(Arc<(Table, Bulk)>),
     Kernel(Kernel),
     Shape(Shape),
-    /// With the shape that they were taken from, which only `verify` may look at.
+    /// Samples, with the shape that they were taken from, which only `verify` may look at.
     Samples(Arc<(Samples, Option<Shape>)>),
     Moments(Arc<Moments>),
-    /// With the parameters and loop variables that were in scope where it was defined.
+    /// A user's function, with the parameters and loop variables that were in scope where it was defined.
     Function(
         #[cfg_attr(feature = "python", serde(with = "crate::number::serial"))] Arc<Function>,
         Arc<Record>,
@@ -71,11 +71,11 @@ pub struct Bulk {
 
 impl Bulk {
     fn include(&mut self, value: &Value) -> Result<()> {
-        let own = value.bulk();
+        let added = value.bulk();
         *self = Self {
-            depth: self.depth.max(own.depth + 1),
-            items: self.items + own.items.max(1),
-            digits: self.digits + own.digits,
+            depth: self.depth.max(added.depth + 1),
+            items: self.items + added.items.max(1),
+            digits: self.digits + added.digits,
         };
         limits::NESTING.check(self.depth)?;
         limits::LIST_LENGTH.check(self.items)?;
@@ -186,7 +186,7 @@ impl Value {
         Self::record(converted(fields)?, origin)
     }
 
-    /// For storing: the lack of a value becomes `none`.
+    /// The value to store in a variable: `Void` becomes `none`.
     pub fn or_none(self) -> Self {
         if matches!(self, Self::Void) {
             Self::None
@@ -276,7 +276,7 @@ impl Value {
         }
     }
 
-    /// With its article, for messages.
+    /// The name of its type for a message, such as "a list".
     pub fn description(&self) -> &'static str {
         match self {
             Self::Void | Self::None => "none",

@@ -1,6 +1,6 @@
 //! Samples to and from NumPy, as bytes of doubles.
 //!
-//! They cross a few rows at a time, which stay in the cache. So it costs about one copy, while NumPy itself deals with
+//! Samples cross a few rows at a time, which stay in the cache. So a transfer costs about one copy, while NumPy itself deals with
 //! types and strides, and no code here touches its memory.
 
 use pyo3::prelude::*;

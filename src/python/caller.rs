@@ -79,7 +79,7 @@ impl Host for Caller {
     }
 
     fn show(&mut self, notice: Notice) {
-        /// That of a terminal.
+        /// The width of a terminal.
         const WIDTH: usize = 80;
         let (function, text, svg) = match notice {
             Notice::Text(text) => ("show", printable(&text), None),

@@ -145,7 +145,7 @@ mod native {
     /// A value as "text" that parses back, as the "screen" shows it, or as "latex", "html" or "svg" if that suits it.
     #[pyfunction]
     fn shown(py: Python, value: &Handle, form: String) -> PyResult<Option<String>> {
-        /// That of a notebook's cell.
+        /// The width of a notebook's cell.
         const WIDTH: usize = 100;
         let value = value.0.clone();
         compute(py, move |control| {

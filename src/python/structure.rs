@@ -94,7 +94,7 @@ pub fn real_parts(py: Python, value: &Handle) -> PyResult<(Py<PyAny>, i32, u32)>
     Ok((from_integer(py, &mantissa)?, exponent, digits))
 }
 
-/// The name of the function that makes the shape, and its arguments if SymPy has the like.
+/// The name of the function that makes the shape, and its arguments if SymPy has such a shape.
 #[pyfunction]
 pub fn shape_parts(py: Python, value: &Handle) -> PyResult<(&'static str, Py<PyAny>)> {
     let Value::Shape(shape) = &value.0 else {

@@ -44,7 +44,7 @@ fn field(record: impl Into<Data>, name: &str) -> Data {
     let Data::Record(fields) = record.into() else {
         panic!("not a record")
     };
-    fields.into_iter().find(|(own, _)| own == name).unwrap().1
+    fields.into_iter().find(|(key, _)| key == name).unwrap().1
 }
 
 #[track_caller]

@@ -55,8 +55,8 @@ fn matches(expected: &[&str], actual: &[&str]) -> bool {
         (["...", rest @ ..], _) => {
             (0..=actual.len()).any(|skipped| matches(rest, &actual[skipped..]))
         }
-        ([first, rest @ ..], [own, others @ ..]) => {
-            is_same_line(first, own) && matches(rest, others)
+        ([first, rest @ ..], [line, others @ ..]) => {
+            is_same_line(first, line) && matches(rest, others)
         }
         _ => expected.is_empty() && actual.is_empty(),
     }

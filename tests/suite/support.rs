@@ -20,7 +20,7 @@ pub fn files_under(folder: &Path, extension: &str) -> Vec<PathBuf> {
     {
         if path.is_dir() {
             found.extend(files_under(&path, extension));
-        } else if path.extension().is_some_and(|own| own == extension) {
+        } else if path.extension().is_some_and(|found| found == extension) {
             found.push(path);
         }
     }

@@ -24,7 +24,7 @@ fn integrate(call: &mut Call) -> Outcome<Value> {
     let region = match (call.optional("shape")?, call.optional("v")?) {
         (Some(_), Some(_)) => bail!("integrate in an indeterminate or over a shape, not both"),
         (None, None | Some(Value::Polynomial(_))) => None,
-        (None, Some(Value::Number(own))) if own.is_formula() => {
+        (None, Some(Value::Number(number))) if number.is_formula() => {
             bail!("an integral is in x, y, t or k, and not in a symbol")
         }
         (None, Some(Value::List(_))) => bail!("between two ends, write integrate(p, x, a, b)"),
@@ -64,7 +64,7 @@ fn integrate(call: &mut Call) -> Outcome<Value> {
 fn equation_of_curve(call: &mut Call) -> Outcome<Value> {
     let divisor = call.optional("W")?.unwrap_or(Polynomial::from_int(1));
     let given: [Polynomial; 3] = [call.get("X")?, call.get("Y")?, divisor];
-    let only = |slots: &[usize]| given.iter().all(|own| own.uses_only(slots));
+    let only = |slots: &[usize]| given.iter().all(|coordinate| coordinate.uses_only(slots));
     ensure!(
         only(&[Variable::T as usize]) || only(&[Polynomial::COS, Polynomial::SIN]),
         "the coordinates must all be polynomials in t, or all in cos(t) and sin(t)"
@@ -73,7 +73,10 @@ fn equation_of_curve(call: &mut Call) -> Outcome<Value> {
 
     let [x, y, w] = given.each_ref().map(Polynomial::floats_made_exact);
     let equation = implicit([&x?, &y?, &w?], call.control())?;
-    Ok(match given.iter().any(|own| own.kind() == Kind::Float) {
+    Ok(match given
+        .iter()
+        .any(|coordinate| coordinate.kind() == Kind::Float)
+    {
         true => equation.to_unit_floats(call.control())?,
         false => equation,
     }
@@ -83,7 +86,7 @@ fn equation_of_curve(call: &mut Call) -> Outcome<Value> {
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "factor(p)",
-        summary: "A table of each `factor` with its `power`, whose product is p. The factors are irreducible over the field of the coefficients, and a constant other than 1 comes first. The polynomial is exact, and in at most two indeterminates. An integer gives its primes. With symbols it may have six indeterminates and symbols in all, and the factors of a denominator have negative powers.",
+        summary: "Factors a polynomial or an integer. The result is a table of each `factor` and its `power`. The polynomial must be exact, and in at most two indeterminates. Its factors are irreducible over the field of its coefficients, and a constant other than 1 comes first. A polynomial with symbols may have six indeterminates and symbols in all, and the factors of its denominator get negative powers.",
         example: "factor(2x^4 - 2x^2*y^2)",
         run: |call| {
             let polynomial: Polynomial = call.get("p")?;
@@ -92,11 +95,14 @@ pub const BUILTINS: &[Builtin] = &[
                 false => Vec::from_iter(
                     factor(&polynomial, call.control())?
                         .into_iter()
-                        .map(|(own, power)| (own, power as i64)),
+                        .map(|(factor, power)| (factor, power as i64)),
                 ),
             };
-            let rows = factors.into_iter().map(|(own, power)| {
-                vec![Value::simplest(own).to_data(), Number::from(power).into()]
+            let rows = factors.into_iter().map(|(factor, power)| {
+                vec![
+                    Value::simplest(factor).to_data(),
+                    Number::from(power).into(),
+                ]
             });
             let columns = ["factor", "power"].map(String::from).to_vec();
             Ok(Data::Table(Table::new(columns, rows.collect())?).try_into()?)
@@ -104,7 +110,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "gcd(p, q)",
-        summary: "The greatest common divisor of integers, or of exact polynomials in at most two indeterminates. Its first term is positive.",
+        summary: "The greatest common divisor of two integers, or of two exact polynomials in at most two indeterminates. The first term of the result is positive.",
         example: "[gcd(x^3 - y^3, x^2 - y^2), gcd(12, 18)]",
         run: |call| {
             Ok(Value::simplest(gcd(
@@ -145,7 +151,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "roots(p, digits=, complex=false)",
-        summary: "The real roots of a polynomial in one indeterminate, in increasing order and each as often as it occurs. Rational roots are exact, and up to degree 18 so are those of quadratic factors; the others are enclosed. Reals whose error leaves the number of roots open are an error. With `complex`, every root as [re, im], sorted; those that are not real are enclosed.",
+        summary: "The real roots of a polynomial in one indeterminate, in increasing order. A multiple root is repeated. Rational roots are exact, and up to degree 18 so are the roots of quadratic factors. The others are reals with proved error bounds. It is an error if the coefficients are too imprecise to settle the number of roots. With complex=true the list has every root as [re, im], sorted, and the roots off the real line have proved error bounds.",
         example: "[roots(x^3 - 2x), roots(x^5 - x - 1, digits=20)]",
         run: |call| {
             let polynomial: Polynomial = call.get("p")?;
@@ -164,7 +170,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "singular_points(p, digits=)",
-        summary: "The real points [x, y] at which a polynomial and its gradient vanish, in the form that `solve` gives. A repeated factor is an error that names it.",
+        summary: "The real points [x, y] at which a polynomial and its gradient both vanish. They are listed as `solve` lists points. If the polynomial has a repeated factor, the error names that factor.",
         example: "singular_points((x^2 + y^2)^2 - 2(x^2 - y^2))",
         run: |call| {
             Ok(points(singular_points(
@@ -176,13 +182,13 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "implicit(X, Y, W=1)",
-        summary: "The polynomial of lowest degree that vanishes on the curve (X/W, Y/W), for polynomials in t, or in cos(t) and sin(t).",
+        summary: "The equation of the parametric curve (X/W, Y/W): the polynomial of lowest degree that vanishes on it. X, Y and W are polynomials in t, or in cos(t) and sin(t).",
         example: "implicit(3t, 3t^2, 1 + t^3)",
         run: equation_of_curve,
     },
     Builtin {
         signature: "integrate(p, v=, a=, b=, digits=, shape=)",
-        summary: "The antiderivative of a polynomial in the indeterminate v, or its integral from a to b. With a shape in place of v, the integral over that shape, exact as its moments are.",
+        summary: "The antiderivative of a polynomial in the indeterminate v, or its integral from a to b. With a shape in place of v, it is the integral over that shape, which is exact if the shape's moments are.",
         example: "[integrate(x^2 + 1, disk(1)), integrate(x*y, x), integrate(x^2, x, 0, 1)]",
         run: integrate,
     },

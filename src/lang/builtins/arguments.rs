@@ -49,11 +49,11 @@ impl<'a> Call<'a> {
         let is_collected = |argument: &Argument| {
             collector.is_some_and(|collector| collector.contains('=') == argument.name.is_some())
         };
-        let (rest, own): (Vec<_>, _) = arguments.into_iter().partition(is_collected);
+        let (rest, declared): (Vec<_>, _) = arguments.into_iter().partition(is_collected);
         let slots = bind(
             builtin.name(),
             &builtin.parameter_names().collect::<Vec<_>>(),
-            own,
+            declared,
         )?;
         check_arguments(builtin, &slots, &rest)?;
         Ok(Self {
@@ -131,7 +131,7 @@ impl<'a> Call<'a> {
         let slot = self
             .builtin
             .parameter_names()
-            .position(|own| own == name)
+            .position(|parameter| parameter == name)
             .expect("a built-in asks for its own parameters");
         self.slots[slot].as_ref()
     }
@@ -265,7 +265,7 @@ fn variable(value: &Value) -> Result<Variable> {
         .variables()
         .first()
         .copied()
-        .filter(|&own| *given == own.into());
+        .filter(|&variable| *given == variable.into());
     only.ok_or_else(|| expected("one of x, y, t and k", value))
 }
 

@@ -103,8 +103,8 @@ fn sweep(call: &mut Call) -> Outcome<Value> {
         "a study needs at least one trial, SNR and method"
     );
     let builtin = |entrant: &Entrant| {
-        if let Entrant::Builtin(own) = entrant {
-            Some(*own)
+        if let Entrant::Builtin(contender) = entrant {
+            Some(*contender)
         } else {
             None
         }
@@ -116,7 +116,7 @@ fn sweep(call: &mut Call) -> Outcome<Value> {
     let mut names = Vec::new();
     for (column, entrant) in entrants.iter().enumerate() {
         match entrant {
-            Entrant::Builtin(own) => names.push(own.to_string()),
+            Entrant::Builtin(contender) => names.push(contender.to_string()),
             Entrant::Function(method) => {
                 // Python calls every lambda by one name.
                 let is_taken =
@@ -153,7 +153,7 @@ fn sweep(call: &mut Call) -> Outcome<Value> {
 }
 
 fn study(call: &Call, shape: &Shape) -> Outcome<Study> {
-    // Past this a count is not read in full, so that different trials would be the same.
+    // A larger count is not read in full, which would make different trials the same.
     const LAST_TRIAL: u64 = 1 << 61;
 
     let defaults = Study::new(half_width(call, &[shape])?);
@@ -190,7 +190,7 @@ fn study(call: &Call, shape: &Shape) -> Outcome<Study> {
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "psnr(a, b, half_width=)",
-        summary: "-10 log10 of the share of the plane on which two shapes differ, computed from their curves. It is good to an estimated 0.001 dB up to 150 dB, or else it warns; it is `inf` when no difference shows.",
+        summary: "How closely two shapes agree, in dB: -10 log10 of the share of the image plane on which they differ. It is computed from their curves, without pixels. Up to 150 dB its estimated error is at most 0.001 dB, or else a warning says so. It is `inf` if no difference is found.",
         example: "round(psnr(disk(1), disk(2), half_width=2), 4)",
         run: |call| {
             let (first, second): (Shape, Shape) = (call.get("a")?, call.get("b")?);
@@ -212,13 +212,13 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "threshold_psnr(s, d)",
-        summary: "The PSNR against a shape of its samples, interpolated by cubic splines and cut at one half: the baseline to beat.",
+        summary: "The PSNR that simple thresholding reaches, as a baseline for other methods. The samples d are interpolated by cubic splines and thresholded at one half, and the result is compared with the shape s.",
         example: "round(threshold_psnr(disk(5), sample(disk(5), bspline(2), half_width=8)))",
         run: |call| Ok(threshold_psnr(&call.get("s")?, &call.get("d")?, call.control())?.into()),
     },
     Builtin {
         signature: "cramer_rao(s, phi, half_width=, snr=, model=, vertices=)",
-        summary: "The least errors that an unbiased method can reach under white noise of `snr` dB, with the kernel and levels known. The family is that of the shape, which is a polygon or one inequality; for a disk, model=\"circle\" leaves out the ellipses. The record has `boundary_error` and `errors`, as a reconstruction does, and the `psnr` that they come to.",
+        summary: "The Cramér-Rao bound: the smallest errors that an unbiased method can reach under white noise of `snr` dB. It assumes that the kernel and the grey levels are known. The shape must be a polygon or one inequality, and the unknowns are its vertices or its coefficients. For a disk, model=\"circle\" makes them the centre and radius. The record has `boundary_error` and `errors`, as in `reconstruct`, and the `psnr` that those errors give.",
         example: "b = cramer_rao(disk(6), bspline(3), half_width=9, snr=30, model=\"circle\")\nround(b.errors.radius, 4)",
         run: |call| {
             let shape = call.get("s")?;
@@ -236,7 +236,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "stability(s, phi, half_width=, degree=, snr=, trials=5, seed=0, methods=, solver=, weight=, first_trial=0, each_trial=false, model=\"polynomial\", vertices=)",
-        summary: "Samples a shape, adds noise at each SNR, and reconstructs by each method from the same noise, on all cores. The table has `snr`, the median PSNR under each method's name, and for the annihilation matrices of plain and of generalized moments their SNR (`moments_snr`, `generalized_snr`), their condition number (`_cond`) and the SNR of their worst order of moments (`_worst`). By default \"moments\" meets \"generalized\" from 140 dB down to 40. `methods` may also hold \"threshold\", and \"limit\", the fit that starts at the true shape, and \"cramer_rao\", the PSNR at that bound, and functions of your own, f(d) or f(d, degree), that give a shape or the p of p <= 0. With another `model` the default methods are \"threshold\", \"best\" and any bound, and a polygon's `vertices` are by default as many as it has. A trial depends only on the seed and its number: `first_trial` and `each_trial` (one row per trial) let a study be split.",
+        summary: "Measures how well each method recovers a shape as the noise grows. It samples the shape, adds noise at each SNR, and gives every method the same noisy samples. The table has a row for each `snr`, and a column of median PSNRs for each method. By default it compares \"moments\" with \"generalized\", from 140 dB down to 40. Further columns describe the annihilation matrices of those two: their SNR (`moments_snr`, `generalized_snr`), their condition number (ending in `_cond`), and the SNR of their noisiest order of moments (ending in `_worst`). `methods` takes the methods of `reconstruct`, and also \"threshold\" (see `threshold_psnr`), \"limit\" (a fit that starts at the true shape) and \"cramer_rao\" (the PSNR at that bound). It also takes your own function, f(d) or f(d, degree), which returns a shape or the polynomial p of p <= 0. With another `model`, the default methods are \"threshold\", \"best\" and the bound if there is one, and `vertices` defaults to the polygon's number of vertices. The trials run on all cores, and each depends only on the seed and its number. So a study can be split: `first_trial` says where to start, and each_trial=true gives a row for each trial.",
         example: "T = stability(disk(6), bspline(6), half_width=11, snr=[100, 40], trials=3)\nT.generalized[1] > T.moments[1]",
         run: sweep,
     },

@@ -62,13 +62,13 @@ fn subjects(call: &Call) -> Outcome<Vec<Subject>> {
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "load(path, kernel=, half_width=, step=, crop=, levels=, variable=, header=, index=, decimal=, page=, gamma=, mask=, psf=, channel=)",
-        summary: "Reads samples from delimited text, .npy, .npz, MATLAB, Octave, FITS, TIFF, PNG, JPEG, BMP or PGM, or any value that `save` wrote. The kernel is gaussian(\"auto\") unless given or saved. `crop` is [left, top, width, height]. `levels` is [outside, inside] or \"auto\", the default for pictures. `variable` picks one of several arrays, and `page` one of a stack. `header`, `index` and `decimal` settle ambiguous text. `gamma` undoes \"srgb\" or a power. `mask` is a file, matrix or shape: samples where it is not zero, or inside it, become `nan` and are left out of a fit. `psf` is a file or matrix with a measured blur, which a fit applies after the kernel. `channel` is \"red\", \"green\", \"blue\" or a number from 0, in place of the luma.",
+        summary: "Reads samples from a file, or any value that `save` wrote. It reads delimited text, .npy, .npz, MATLAB, Octave, FITS, TIFF, PNG, JPEG, BMP and PGM. Unless the file or the call names a kernel, it is gaussian(\"auto\"), whose width a fit finds. `crop` is [left, top, width, height]. `levels` gives the grey levels [outside, inside], or is \"auto\", the default for pictures. `variable` picks one array of several, and `page` one picture of a stack. For a text file that is ambiguous, `header` and `index` say whether the first row and column are labels, and `decimal` gives the decimal mark. `gamma` is the tone curve to undo: \"srgb\" or a power. `mask` marks samples to leave out of a fit, and they become `nan`: those where a file or matrix is not zero, or those inside a shape. `psf` is a measured point-spread function, as a file or matrix, which a fit applies after the kernel. `channel` picks \"red\", \"green\", \"blue\" or a channel's number from 0; by default a colour picture is read as its brightness (luma).",
         example: "d = sample(disk(3), bspline(2), half_width=4)\nsave(d, \"disk.csv\")\nload(\"disk.csv\") == d",
         run: storage::load,
     },
     Builtin {
         signature: "save(v, path)",
-        summary: "Writes a value atomically, as .csv, .tsv, .json, .npy, .png or .tex; text goes to .txt or .algs as it is. CSV and JSON load back unchanged, exact values included. A shape or reconstruction saved as a picture is plotted. A fitted circle, polygon or outline is whole in JSON, and otherwise a table of its centre, vertices or corners.",
+        summary: "Writes a value to a .csv, .tsv, .json, .npy, .png or .tex file. Text can also go to .txt or .algs, as it is. The file is never left half written. CSV and JSON load back unchanged, exact values included. A shape or reconstruction that is saved as a picture is plotted. JSON holds the whole of a fitted circle, polygon or outline; the other formats hold a table of its centre, vertices or corners.",
         example: "save(matrix([[1/3, pi]]), \"row.json\")\nload(\"row.json\")",
         run: |call| {
             let (value, path): (Value, PathBuf) = (call.get("v")?, call.get("path")?);
@@ -91,7 +91,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "to_pixels(d, point)",
-        summary: "[column, row] of a point of the plane in the uncropped file, with the first pixel's centre at [0, 0].",
+        summary: "Converts a point of the plane to [column, row] in the file that the samples came from. The centre of the file's first pixel is [0, 0], even if the picture was cropped.",
         example: "to_pixels(sample(disk(3), bspline(2), half_width=4), [1, 2])",
         run: |call| {
             Ok(Value::list(
@@ -101,7 +101,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "plot(values..., file=, title=, labels=, half_width=, log=false)",
-        summary: "Draws in the terminal, or to an .svg or .png `file`. It takes shapes (two get their difference marked), samples (with shapes outlined over them), a reconstruction (with the true shape, each stage's error), kernels, weights, polynomials (in x and y, the curve on which one vanishes), lists of numbers or of points, and tables (that of `reconstruct_each` over its samples).",
+        summary: "Draws values in the terminal, or into an .svg or .png `file`. It draws shapes, samples, reconstructions, kernels, weights, polynomials, tables, and lists of numbers or points. Two shapes are drawn with their difference marked. Shapes given with samples are outlined over them, and so is the table from `reconstruct_each`. A reconstruction given with the true shape shows the error of each stage. A polynomial in x and y is drawn as the curve on which it vanishes.",
         example: "plot(disk(1), disk(1, center=[1/4, 0]), file=\"disks.svg\")",
         run: |call| {
             let options = PlotOptions {

@@ -1,4 +1,4 @@
-//! Emission, checks, text and other scripts.
+//! Printing, checks, text and other scripts.
 
 use std::path::PathBuf;
 
@@ -90,7 +90,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "number(text)",
-        summary: "Reads a number, exactly, from text such as a script's argument. It reads a printed polynomial too, and a formula in symbols that variables hold.",
+        summary: "Reads a number exactly from text, such as a script's argument. It also reads a printed polynomial, and a formula whose symbols are held in variables.",
         example: "number(\"0.25\") + number(\"pi/2\")",
         run: |call| {
             let value = parse_with(
@@ -104,7 +104,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "text(v)",
-        summary: "A value as text that parses back. Text joins with `+`.",
+        summary: "A value as text that the language can read back. Use `+` to join texts.",
         example: "\"trial-\" + text(7) + \".csv\"",
         run: |call| {
             let text = call.get::<Value>("v")?.to_string();

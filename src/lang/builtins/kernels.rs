@@ -11,7 +11,7 @@ use crate::number::Number;
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "bspline(m=, knots=)",
-        summary: "The centred B-spline of degree m, or the one on any rational `knots`, which may repeat; it is scaled so that neighbours sum to 1. Call a kernel to evaluate it; at a jump it gives the mean of the two sides. A piecewise kernel has the fields `knots` and `pieces`.",
+        summary: "The centred B-spline kernel of degree m, or the B-spline on the given `knots`. Knots are rational, and may repeat. The kernel is scaled so that it and its neighbouring B-splines sum to 1. Call a kernel like a function to evaluate it; at a jump it gives the mean of the two sides. A piecewise kernel has the fields `knots` and `pieces`.",
         example: "[bspline(3)(1/2), bspline(knots=[0, 0, 1, 2]).pieces]",
         run: |call| {
             let Some(knots) = call.optional::<Vec<Number>>("knots")? else {
@@ -29,7 +29,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "kernel(knots, pieces)",
-        summary: "The kernel that equals each piece, a polynomial in x, between neighbouring knots. Knots and coefficients are rational, and may have symbols.",
+        summary: "A piecewise polynomial kernel. Each piece is a polynomial in x, and holds between two neighbouring knots. Knots and coefficients are rational, and may contain symbols.",
         example: "kernel([-1, 0, 1], [1 + x, 1 - x]) == bspline(1)",
         run: |call| {
             Ok(Kernel::piecewise(
@@ -63,13 +63,13 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "omoms(m)",
-        summary: "The O-MOMS kernel of degree m.",
+        summary: "The O-MOMS interpolation kernel (optimal maximal order, minimal support) of degree m.",
         example: "omoms(3)(0)",
         run: |call| Ok(Kernel::omoms(call.get("m")?)?.into()),
     },
     Builtin {
         signature: "gaussian(sigma)",
-        summary: "The Gaussian of unit integral, with sigma in sample spacings, from 0.05 to about 14.8. With \"auto\", `reconstruct` fits sigma.",
+        summary: "The Gaussian kernel with integral 1. `sigma` is in sample spacings, from 0.05 to about 14.8. With gaussian(\"auto\"), `reconstruct` fits sigma.",
         example: "real(gaussian(1)(0), 10)",
         run: |call| match call.get("sigma")? {
             text @ Value::Text(_) => {
@@ -80,7 +80,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "reproduction_degree(phi)",
-        summary: "The highest degree of polynomial that the kernel's shifts reproduce, proved piece by piece; -1 if not even constants.",
+        summary: "The highest degree of polynomial that a sum of the kernel's shifts can reproduce. The answer is proved, and is -1 if the shifts do not even reproduce constants.",
         example: "reproduction_degree(bspline(6))\n[reproduction_degree(phi) for phi in [keys(), gaussian(1)]]",
         run: |call| {
             Ok(call

@@ -29,7 +29,7 @@ fn entries(call: &Call) -> Outcome<Vec<Number>> {
 fn extreme(call: &Call, wanted: Ordering) -> Outcome<Value> {
     let mut numbers = entries(call)?;
 
-    // A NaN compares with nothing, and is not passed over.
+    // A NaN has no order, and must not be skipped in silence.
     if numbers.iter().any(Number::is_nan) {
         return Ok(Number::from(f64::NAN).into());
     }
@@ -156,7 +156,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "sort(list)",
-        summary: "A list of numbers in increasing order. Reals too close to order are widened, so that each place holds its true value.",
+        summary: "Sorts a list of numbers in increasing order. If two reals are too close to order, their error bounds are widened so that the result is right in either order.",
         example: "sort([pi, 3, sqrt(10)])",
         run: |call| Ok(Value::list(sorted(call.get("list")?)?)?),
     },

@@ -161,7 +161,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "transpose(A)",
-        summary: "Rows and columns exchanged.",
+        summary: "The matrix with its rows and columns exchanged.",
         example: "transpose(matrix([[1, 2, 3]]))",
         run: |call| match either_matrix(call, "A")? {
             Value::PolynomialMatrix(grid) => Ok(Value::of_polynomial_grid(grid.transposed())),
@@ -170,7 +170,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "identity(n)",
-        summary: "The unit matrix of n rows.",
+        summary: "The n by n identity matrix.",
         example: "identity(2)",
         run: |call| Ok(Matrix::identity(call.get("n")?)?.into()),
     },
@@ -182,7 +182,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "norm(v)",
-        summary: "The root of the sum of the squares of a list's items, or of a matrix's entries.",
+        summary: "The Euclidean norm of a list, or the Frobenius norm of a matrix.",
         example: "norm([1, 1, 1])",
         run: norm,
     },
@@ -194,25 +194,25 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "inverse(A)",
-        summary: "The inverse, also written `A^-1`. That of reals is enclosed, and floats warn if the matrix is nearly singular.",
+        summary: "The inverse of a matrix, also written `A^-1`. For reals it has proved error bounds. For floats there is a warning if the matrix is nearly singular.",
         example: "inverse(matrix([[1, 2], [3, 4]]))",
         run: |call| Ok(call.get::<Matrix>("A")?.inverse(call.control())?.into()),
     },
     Builtin {
         signature: "solve(A, b=, digits=)",
-        summary: "The v with A v = b, for a list or a matrix b; by least squares if A is tall. The columns of A must be independent. solve([p, q]) gives the real points [x, y] at which two curves meet, sorted. They are exact where they are rational or quadratic, and otherwise enclosed; a shared curve is an error.",
+        summary: "Solves the linear system A v = b, or finds where two curves meet. The right side b is a list or a matrix. The columns of A must be independent, and with more rows than columns the solution is by least squares. solve([p, q]) lists the real points [x, y] at which the polynomials p and q both vanish, sorted. Rational and quadratic coordinates are exact, and the others have proved error bounds. It is an error if p and q share a curve.",
         example: "solve(matrix([[1, 0], [1, 1], [1, 2]]), [0, 1, 1])\nsolve([x^2 + y^2 - 1, y - x])",
         run: solve,
     },
     Builtin {
         signature: "rank(A)",
-        summary: "The rank. It is proved for an exact matrix; otherwise it counts the singular values that stand above the error.",
+        summary: "The rank of a matrix. For an exact matrix it is proved. Otherwise it is the number of singular values that are larger than the matrix's error.",
         example: "rank(matrix([[1, sqrt(2)], [sqrt(2), 2]]))",
         run: |call| Ok(call.get::<Matrix>("A")?.rank(call.control())?.into()),
     },
     Builtin {
         signature: "nullspace(A)",
-        summary: "A list of vectors that span the null space: in reduced echelon form, or orthonormal for floats.",
+        summary: "A list of vectors that span the null space. They are in reduced echelon form, or orthonormal if the matrix holds floats.",
         example: "nullspace(matrix([[1, 2, 3], [4, 5, 6]]))",
         run: |call| {
             Ok(Value::try_list(
@@ -235,7 +235,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "svd(A)",
-        summary: "The singular value decomposition. The record has the list `s`, largest first, and the matrices `u` and `v`, with one column for each value. Reals in it are estimates.",
+        summary: "The singular value decomposition. The record has the singular values `s`, largest first, and the matrices `u` and `v`, with one column for each value. The errors of its reals are estimated, and not proved.",
         example: "svd(matrix([[3, 0], [4, 5]]))",
         run: |call| {
             let found = svd(&call.get("A")?, call.control())?;
@@ -248,7 +248,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "eigen(A, B=)",
-        summary: "The solutions of A v = value B v, for a symmetric A and a positive definite B, by default the identity. The record has `values`, in increasing order, and `vectors`, as columns with v' B v = 1. Up to 12 rows they are exact if every value is; reals in it are estimates.",
+        summary: "The eigenvalues and eigenvectors of a symmetric matrix A. With a positive definite B it solves A v = value B v. The record has `values`, in increasing order, and `vectors`, as columns scaled so that v' B v = 1. For up to 12 rows the result is exact if every eigenvalue is. The errors of its reals are estimated, and not proved.",
         example: "eigen(matrix([[2, 1], [1, 2]]))",
         run: |call| {
             let found = eigen(
@@ -264,7 +264,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "cond(A)",
-        summary: "The largest singular value over the smallest, or `inf` if that cannot be told from zero.",
+        summary: "The condition number: the largest singular value over the smallest. It is `inf` if the smallest cannot be told from zero.",
         example: "round(cond(matrix([[1/(i + j + 1) for j in 0..3] for i in 0..3])))",
         run: |call| Ok(call.get::<Matrix>("A")?.cond(call.control())?.into()),
     },

@@ -27,13 +27,15 @@ pub fn of_argument(call: &Call, order: usize) -> Outcome<Moments> {
             call.control(),
         )?);
     };
-    let own = sample_moments(&samples.0, order, weight.as_ref(), call.control())?;
-    let Some(digits) = digits else { return Ok(own) };
+    let of_samples = sample_moments(&samples.0, order, weight.as_ref(), call.control())?;
+    let Some(digits) = digits else {
+        return Ok(of_samples);
+    };
     crate::control::ensure!(
-        own.kind() != crate::number::Kind::Float,
+        of_samples.kind() != crate::number::Kind::Float,
         "these samples are doubles, so they cannot give more digits; sample with digits="
     );
-    Ok(own.try_map(|moment| moment.to_real(digits))?)
+    Ok(of_samples.try_map(|moment| moment.to_real(digits))?)
 }
 
 fn about_centroid(call: &Call, order: usize) -> Outcome<Moments> {
@@ -50,7 +52,7 @@ fn about_centroid(call: &Call, order: usize) -> Outcome<Moments> {
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "moments(s, order, digits=, weight=, central=false)",
-        summary: "The moments M[i, j], i + j <= order, of a shape or of samples; exact where the input allows and no digits are asked for. From samples, an entry past the kernel's reproduction degree is an error when used. A weight is a polynomial g in x, for g(x)g(y); a pair [f, h], for f(x)h(y); or the result of `design_weight`. `central` moments are about the centroid, and take no weight.",
+        summary: "The moments M[i, j] of a shape or of samples, for i + j <= order. M[i, j] is the integral of x^i y^j over the shape. The moments are exact where the input allows, unless `digits` is given. Samples give moments only up to the kernel's `reproduction_degree`, and using a higher one is an error. A `weight` gives generalized moments: a polynomial g in x means g(x)g(y), a pair [f, h] means f(x)h(y), and the result of `design_weight` works too. With central=true the moments are about the centroid, and no weight is allowed.",
         example: "moments(x^2 + y^2 <= 1, 4)[2, 2]",
         run: |call| {
             let order = call.get("order")?;
@@ -62,7 +64,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "moment_basis(s, order)",
-        summary: "The few moments of a bounded shape from which the others follow. The record has `basis`, a list of [i, j], and `matrix`, which is exact and takes those moments to all moments up to the order, in the order of `coeffs`. The order is at most 30, or 8 for a boundary with irrational coefficients.",
+        summary: "Finds a few moments of a bounded shape that determine all the others. The record has `basis`, which lists them as [i, j], and an exact `matrix`. That matrix maps them to all moments up to the order, arranged as in `coeffs`. The order is at most 30, or 8 if the boundary has irrational coefficients.",
         example: "B = moment_basis(disk(2), 2)\n[B.basis, B.matrix * [area(disk(2))]]",
         run: |call| {
             let basis = moment_basis(&call.get("s")?, call.get("order")?, call.control())?;
@@ -71,7 +73,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "design_weight(phi, order, window=)",
-        summary: "The weight g that minimises the paper's objective: the kernel's shifts nearly reproduce x^i g and x^i g' up to the order. `window` is the odd number of shifts; by default 27, 29 and 41 for B-splines of degree 6, 4 and 2. The record has `coefficients`, `derivative_coefficients`, `taps` and `cost`.",
+        summary: "Designs a weight g for generalized moments, by minimising the paper's objective. The kernel's shifts then nearly reproduce x^i g and x^i g', for i up to the order. `window` is the number of shifts that make up g, and must be odd. By default it is 27, 29 and 41 for B-splines of degree 6, 4 and 2. The record has `coefficients`, `derivative_coefficients`, `taps` and `cost`.",
         example: "design_weight(bspline(6), 6).cost < 1e-12",
         run: |call| {
             let window = design_weight(
@@ -85,7 +87,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "noise_gain(phi, order, half_width=11, weight=)",
-        summary: "How much noise each moment takes from the samples. The table has, for each `order` i, the standard deviation that white noise of unit variance gives M[i, 0], under `plain` and `generalized`. The weight is by default `design_weight(phi, order)`. A gain is exact unless its weight is designed, and `none` past what the kernel reproduces.",
+        summary: "How strongly each moment amplifies the noise in the samples. For each `order` i, the table gives the standard deviation of M[i, 0] under white noise of variance 1, for `plain` and for `generalized` moments. The default weight is `design_weight(phi, order)`. A gain is exact unless it uses a designed weight. It is `none` for an order that the kernel does not reproduce.",
         example: "G = noise_gain(bspline(6), 6)\n[G.plain[0], G.plain[1], round(G.plain[6] / G.generalized[6])]",
         run: |call| {
             // The plane of the paper's experiments with noise.

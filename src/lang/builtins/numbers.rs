@@ -163,13 +163,13 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "ceil(v)",
-        summary: "The smallest integer that is not below a number, decided as in `floor`.",
+        summary: "The smallest integer that is not below a number. It is an error for a real that may lie on either side of an integer.",
         example: "ceil([pi, -1/2])",
         run: |call| applied(call, |number, _| number.ceil()),
     },
     Builtin {
         signature: "sqrt(v)",
-        summary: "The square root. That of a rational is exact.",
+        summary: "The square root. It is exact for a rational number.",
         example: "sqrt(8/9)",
         run: |call| applied(call, Number::sqrt),
     },
@@ -196,13 +196,13 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "sin(v)",
-        summary: "The sine; exact at multiples of pi/12. Of a multiple of t it is a polynomial in cos(t) and sin(t), for `curve`.",
+        summary: "The sine, which is exact at multiples of pi/12. The sine of a multiple of t is a polynomial in cos(t) and sin(t), which `curve` accepts.",
         example: "[sin(pi/3), sin(2t)]",
         run: |call| circular(call, 1, Number::sin),
     },
     Builtin {
         signature: "cos(v)",
-        summary: "The cosine, in the same way as `sin`.",
+        summary: "The cosine, which is exact at multiples of pi/12. Like `sin`, it also takes a multiple of t.",
         example: "[cos(pi/4), cos(3t)]",
         run: |call| circular(call, 0, Number::cos),
     },
@@ -220,13 +220,13 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "acos(v)",
-        summary: "The inverse cosine, in [0, pi]; exact as for `asin`.",
+        summary: "The inverse cosine, in [0, pi]; exact if it is a multiple of pi/12.",
         example: "acos(-sqrt(2)/2)",
         run: |call| applied(call, Number::acos),
     },
     Builtin {
         signature: "atan(v)",
-        summary: "The inverse tangent; exact as for `asin`.",
+        summary: "The inverse tangent; exact if it is a multiple of pi/12.",
         example: "atan([1, 2 - sqrt(3)])",
         run: |call| applied(call, Number::atan),
     },
@@ -261,7 +261,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "real(v, digits=50)",
-        summary: "A value with its numbers as reals. A real never gains digits that it did not have.",
+        summary: "Converts the numbers in a value to reals with this many digits. A real that has fewer digits does not gain any.",
         example: "real(pi*sqrt(2), 30)",
         run: |call| {
             let digits = call.digits()?.unwrap_or(call.control().digits());
@@ -270,7 +270,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "float(v)",
-        summary: "A value with its numbers as doubles.",
+        summary: "Converts the numbers in a value to floats (doubles).",
         example: "float(x/3 + 1)",
         run: |call| match call.get("v")? {
             Value::Samples(samples) => Ok((samples.0.to_float(), samples.1.clone()).into()),
@@ -279,7 +279,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "rationalize(v, tolerance=)",
-        summary: "Replaces each number by the simplest rational within the tolerance. By default that is a real's error estimate, or a float's last few bits.",
+        summary: "Replaces each number by the simplest rational within the tolerance. The default tolerance is a real's error estimate, or a float's last few bits.",
         example: "[rationalize(float(22/7)), rationalize(pi, 1e-6)]",
         run: |call| {
             let tolerance: Option<Number> = call.optional("tolerance")?;
@@ -294,7 +294,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "kind(v)",
-        summary: "\"exact\", \"real\" or \"float\": the least precise kind of number in a value.",
+        summary: "The least precise kind of number in a value: \"exact\", \"real\" or \"float\". See help(\"numbers\") for the three kinds.",
         example: "kind(pi + real(1))",
         run: |call| Ok(kind(&call.get::<Value>("v")?.to_data()).to_string().into()),
     },
@@ -314,13 +314,13 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "enclosure(v)",
-        summary: "[low, high]: rationals that are proved to hold a number, or such a pair for each item of a list. It is an error for a float, and for a real whose error is only an estimate.",
+        summary: "Rational bounds [low, high] that are proved to contain a number. A list gives a pair for each item. It is an error for a float, and for a real whose error is only estimated.",
         example: "enclosure(real(pi, 3))",
         run: |call| Ok(enclosure(&call.get("v")?, call.control())?),
     },
     Builtin {
         signature: "set_digits(n)",
-        summary: "Sets the digits of results that cannot be exact. It starts at 50.",
+        summary: "Sets the number of digits for results that cannot be exact. The default is 50.",
         example: "set_digits(20)\nlog(2)",
         run: |call| {
             let Digits(digits) = call.get("n")?;

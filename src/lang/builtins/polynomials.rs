@@ -16,7 +16,9 @@ pub fn indeterminate(call: &Call, name: &str, polynomials: &[&Polynomial]) -> Ou
     if let Some(given) = call.optional(name)? {
         return Ok(given);
     }
-    let mut used = polynomials.iter().flat_map(|own| own.variables());
+    let mut used = polynomials
+        .iter()
+        .flat_map(|polynomial| polynomial.variables());
     let first = used.next().unwrap_or(Variable::X);
     ensure!(
         used.all(|other| other == first),
@@ -34,7 +36,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "diff(p, x=, n=1)",
-        summary: "The n-th derivative in an indeterminate or a symbol, which may be left out if there is only one. That of a continuous piecewise kernel can be evaluated and drawn, but samples nothing.",
+        summary: "The n-th derivative in an indeterminate or a symbol, which may be left out if there is only one. A continuous piecewise kernel also has a derivative, which can be evaluated and plotted, but not used for sampling.",
         example: "[diff(x^2*y + y, y), diff(bspline(3))(1)]",
         run: |call| {
             let times = call.optional("n")?.unwrap_or(1);
@@ -42,11 +44,11 @@ pub const BUILTINS: &[Builtin] = &[
             if let Value::Kernel(kernel) = call.get("p")? {
                 ensure!(
                     call.optional("x")?
-                        .is_none_or(|own: Variable| own == Variable::X),
+                        .is_none_or(|variable: Variable| variable == Variable::X),
                     "a kernel is a function of x"
                 );
                 return Ok((0..times)
-                    .try_fold(kernel, |own, _| own.derivative())?
+                    .try_fold(kernel, |kernel, _| kernel.derivative())?
                     .into());
             }
             let polynomial: Polynomial = call.get("p")?;
@@ -69,22 +71,22 @@ pub const BUILTINS: &[Builtin] = &[
                     .find(|&symbol| given == symbol.into());
                 let symbol = symbol
                     .ok_or_else(|| invalid!("a derivative is in one symbol, not in {given}"))?;
-                let step = |own: Polynomial, _| {
+                let step = |polynomial: Polynomial, _| {
                     call.control()
                         .check()
-                        .and_then(|()| own.try_map(|c| c.derivative_in(symbol)))
+                        .and_then(|()| polynomial.try_map(|c| c.derivative_in(symbol)))
                 };
                 return Ok(Value::simplest((0..times).try_fold(polynomial, step)?));
             }
             let variable = indeterminate(call, "x", &[&polynomial])?;
             Ok((0..times)
-                .fold(polynomial, |own, _| own.derivative(variable))
+                .fold(polynomial, |polynomial, _| polynomial.derivative(variable))
                 .into())
         },
     },
     Builtin {
         signature: "coeffs(p, degree=)",
-        summary: "The coefficients of a polynomial in x and y, in graded order: 1, x, y, x^2, x*y, y^2, ... Those of a polynomial in t or in k run from the constant up.",
+        summary: "The coefficients of a polynomial in x and y, in graded order: 1, x, y, x^2, x*y, y^2 and so on. For a polynomial in t or in k, they run from the constant term up.",
         example: "coeffs(3 + 2y - x^2, 2)",
         run: |call| {
             let polynomial: SharedPolynomial = call.get("p")?;
@@ -108,7 +110,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "polynomial(vector)",
-        summary: "The polynomial in x and y with these coefficients, in graded order.",
+        summary: "The polynomial in x and y with these coefficients, in the order that `coeffs` uses.",
         example: "polynomial([-1, 0, 0, 1, 0, 4])",
         run: |call| Ok(Polynomial::from_coefficients(&call.get::<Vec<Number>>("vector")?)?.into()),
     },
@@ -125,7 +127,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "proportional(p, q)",
-        summary: "Whether two polynomials, or two coefficient vectors, are non-zero multiples of each other. Inexact ones are judged as in `divides`.",
+        summary: "Whether two polynomials, or two coefficient vectors, are non-zero multiples of each other. Reals and floats get the same tolerance as in `divides`.",
         example: "proportional(2x - 4y, y - x/2)",
         run: |call| {
             let operand = |name: &str| -> Outcome<Polynomial> {

@@ -24,8 +24,9 @@ impl FromValue for Start {
         if let Some(polynomial) = value.as_polynomial() {
             return Ok(Self((*polynomial).clone()));
         }
-        let own = Shape::from_value(value)?.framed_polynomial().cloned();
-        own.map(Self)
+        let polynomial = Shape::from_value(value)?.framed_polynomial().cloned();
+        polynomial
+            .map(Self)
             .ok_or_else(|| invalid!("a start must be one inequality p <= 0, or its polynomial"))
     }
 }
@@ -145,7 +146,7 @@ fn of_moments(call: &Call, moments: &Moments, recovery: &Recovery) -> Outcome<Va
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "reconstruct(d, degree=, method=\"best\", solver=\"weighted\", weight=, start=, model=\"polynomial\", vertices=\"auto\")",
-        summary: "Recovers p <= 0 from samples; from exact or real ones, also a shape that is some cells of its curve, such as a polygon. The degree may be \"auto\". See help(\"methods\") for the methods and solvers. A picture's shape has no part outside its frame. With `start`, the fit is only refined from there. The record has `polynomial`, `shape`, `degree`, `status`, `sample_snr`, `stages`, the estimates `noise` and `boundary_error` (RMS, in sample spacings), any fitted `levels`, `background` and `blur`, the count of samples `ignored`, and, if the samples show an ellipse, its `center`, `axes` and `angle`. `errors` has their standard errors, and that of the area. From moments it has the first four, and `moment_snr`. With model=\"circle\", \"polygon\" or \"outline\" there is no degree: see help(\"models\").",
+        summary: "Recovers a shape p <= 0 from its samples. `degree` is the degree of p, or \"auto\". See help(\"methods\") for the methods and solvers. With model=\"circle\", \"polygon\" or \"outline\" there is no degree: see help(\"models\"). With `start`, the fit only refines that shape, and does not search. Exact or real samples can also give a shape made of some of the regions that the curve p = 0 bounds, such as a polygon. A shape from a picture is clipped to the picture's frame. The record has `polynomial`, `shape`, `degree` and `status`. A fit adds `sample_snr` (how well it matches the samples), `stages`, the estimated `noise`, the estimated `boundary_error` (RMS, in sample spacings), and the number of samples `ignored`. It has `levels`, `background` and `blur` if those were fitted, and `center`, `axes` and `angle` if the shape is an ellipse. `errors` has their standard errors, and that of the area. If d holds moments in place of samples, the record has only its first four fields and `moment_snr`.",
         example: "d = noise(sample(ellipse(7, 4), bspline(3), half_width=9), 30, seed=1)\nr = reconstruct(d, \"auto\")\n[r.status, r.degree, round(r.axes)]",
         run: |call| {
             if let Some(model) = model(call, None)? {
@@ -165,7 +166,7 @@ pub const BUILTINS: &[Builtin] = &[
             if let Value::Moments(moments) = call.get("d")? {
                 return of_moments(call, &moments, &recovery);
             }
-            // The library warns of any other solver, but cannot tell that the default was named.
+            // The library warns of a solver that goes unused, but cannot tell when the user named the default one.
             if call.optional::<Solver>("solver")? == Some(Solver::default()) {
                 recovery.warn_if_solver_is_unused(call.control());
             }
@@ -176,7 +177,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "reconstruct_each(d, degree=, model=\"polynomial\", vertices=\"auto\")",
-        summary: "Finds the objects of a picture, light or dark, and fits each with its neighbours masked. The degree may be \"auto\". The table has a row for each: the `column` and `row` of its centroid in the file, its `area`, the semi-axes `major` and `minor` and the `angle` if it is an ellipse, `boundary_error`, `status` and `shape`. Another model takes no degree, and adds `radius`, `vertices` or `corners`, and `errors`. plot(d, table) draws the outlines over the picture.",
+        summary: "Finds every object in a picture, light or dark, and fits each with its neighbours masked out. It also finds objects that lie on or in another. `degree` is a number or \"auto\". The table has a row for each object: the `column` and `row` of its centroid in the file, its `area`, `boundary_error`, `status` and `shape`. The column `parent` is the row (from 0) of the object that it lies on or in, or `none`. An ellipse also has its semi-axes `major` and `minor`, and its `angle`. Another `model` takes no degree, and adds `errors` and one of `radius`, `vertices` and `corners`. plot(d, table) draws the outlines over the picture.",
         example: "s = disk(4, center=[-9, 2]) or ellipse(6, 3, center=[8, -5])\nd = noise(sample(s, gaussian(1), half_width=20), 30, seed=1)\nT = reconstruct_each(d, 2)\n[T.status, round(T.major)]",
         run: |call| {
             let model = model(call, None)?;

@@ -46,7 +46,7 @@ fn measurements(call: &Call, name: &str) -> Outcome<Samples> {
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "sample(s, phi, half_width=, step=1, digits=, exact=false)",
-        summary: "The samples d[k, l] of a shape on the plane [-half_width, half_width]^2, for every shift of the kernel that overlaps it; k runs along x, with 0 at the centre. They are doubles good to 1e-12, reals with `digits`, or rationals with `exact`, which needs straight edges, rational vertices and a piecewise kernel.",
+        summary: "Blurs a shape with the kernel phi, and samples it on a grid. The image plane is [-half_width, half_width]^2, and there is a sample for every shift of the kernel that overlaps it. In d[k, l], k runs along x, and d[0, 0] is at the centre. By default the samples are floats, accurate to 1e-12. With `digits` they are reals. With exact=true they are rational, which needs straight edges, rational vertices and a piecewise kernel.",
         example: "s = polygon([[0, 0], [1, 0], [0, 1]])\nd = sample(s, bspline(1), half_width=1, exact=true)\n[size(d), d[0, 0], sum(d)]",
         run: |call| {
             let shape: Shape = call.get("s")?;
@@ -70,7 +70,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "samples(rows, kernel=, half_width=, step=1, psf=)",
-        summary: "Samples from a matrix or a list of rows, the top one first. The fields `kernel`, `step`, `half_width` and `values` give these back. A `nan` is left out of a fit. `psf` is a matrix, as in `load`.",
+        summary: "Makes samples from a matrix or a list of rows, with the top row first. The fields `values`, `kernel`, `step` and `half_width` give the arguments back. A sample that is `nan` is left out of a fit. `psf` is a measured point-spread function, as a matrix; see `load`.",
         example: "samples([[0, 1, 0], [2, 3, 4], [0, 5, 0]], kernel=bspline(1))[0, 1]",
         run: |call| {
             let values = match call.get("rows")? {
@@ -93,7 +93,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "noise(d, snr, seed=)",
-        summary: "Adds white Gaussian noise to samples or moments, scaled so that 20 log10(|d| / |noise|) is exactly `snr`. A seed gives the same noise everywhere; without one, each call of a run gets new noise. Exact and real samples come back real.",
+        summary: "Adds white Gaussian noise to samples or moments. The noise is scaled so that 20 log10(|d| / |noise|) is exactly `snr`. The same seed gives the same noise, and without a seed each call gets new noise. Exact and real samples come back as reals.",
         example: "d = sample(disk(3), bspline(2), half_width=4)\nround(snr(d, noise(d, 22, seed=1)), 6)",
         run: |call| {
             let seed = call.seed()?;
@@ -116,7 +116,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "snr(clean, other)",
-        summary: "20 log10(|clean| / |other - clean|), in dB, for samples or moments.",
+        summary: "The signal-to-noise ratio of samples or moments, in dB: 20 log10(|clean| / |other - clean|).",
         example: "grid(r) = sample(disk(r), bspline(2), half_width=4)\nround(snr(grid(3), grid(3.01)))",
         run: |call| Ok(snr(&measurements(call, "clean")?, &measurements(call, "other")?)?.into()),
     },

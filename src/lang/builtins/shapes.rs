@@ -82,7 +82,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "path(text, transform=)",
-        summary: "The inside of SVG path data, by the non-zero rule, with coordinates as written and y upward. Its moments are exact for lines, and for Bézier curves whose outlines cross nothing. `transform` is [[a, b, c], [d, e, f]], which moves [x, y] to [a*x + b*y + c, d*x + e*y + f].",
+        summary: "The shape that SVG path data encloses, filled by the non-zero rule. Coordinates are taken as written, with y upward. The moments are exact for lines, and for Bézier curves if no outlines cross. `transform` is [[a, b, c], [d, e, f]], which moves [x, y] to [a*x + b*y + c, d*x + e*y + f].",
         example: "area(path(\"M 0 0 C 1 2 3 2 4 0 Z\"))",
         run: |call| {
             let shape = Shape::path(&call.get::<String>("text")?, call.control())?;
@@ -95,7 +95,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "svg_path(s)",
-        summary: "The SVG path data of a polygon or a path, for a drawing program. y stays upward, so `path` reads it back, and a program with y downward shows it upside down. Coordinates are rounded to doubles, unless they were given as path data.",
+        summary: "The SVG path data of a polygon or a path, for use in a drawing program. The y axis stays upward, so `path` reads the data back, but a program with y downward shows it upside down. Coordinates are rounded to doubles, unless they were given as path data.",
         example: "svg_path(polygon([[0, 0], [3, 0], [0, 1/2]]))",
         run: |call| Ok(call.get::<Shape>("s")?.svg_path()?.into()),
     },
@@ -125,7 +125,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "clip(s, half_width)",
-        summary: "The part of a shape in the image plane [-half_width, half_width]^2. The frame is no part of its boundary.",
+        summary: "The part of a shape inside the image plane [-half_width, half_width]^2. The sides of that square, the frame, do not count as the shape's boundary.",
         example: "area(clip(y <= x^3, 1))",
         run: |call| {
             Ok(call
@@ -136,7 +136,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "random_shape(degree, half_width=1, bounded=true, seed=, parts=false)",
-        summary: "A random shape p <= 0 with float coefficients, filling 10% to 70% of the plane. A bounded one stays clear of the border; with `parts` it has a hole or several components. An unbounded one reaches the border and is clipped there.",
+        summary: "A random shape p <= 0 with float coefficients, which fills 10% to 70% of the image plane. A bounded shape stays clear of the plane's border. With parts=true it has a hole or several components. With bounded=false it reaches the border, and is clipped there.",
         example: "round(area(random_shape(4, half_width=11, seed=1)))",
         run: |call| {
             let (is_bounded, has_parts) = (
@@ -172,13 +172,13 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "boundary(s)",
-        summary: "The polynomial of lowest degree that vanishes wherever the colour changes, found without moments. It has rational coefficients if the shape does.",
+        summary: "The polynomial of lowest degree that vanishes on the whole edge of a shape. It is found from the geometry, without moments. Its coefficients are rational if the shape's are.",
         example: "boundary(curve(cos(t)*(1 + cos(t)), sin(t)*(1 + cos(t))))",
         run: |call| Ok(call.get::<Shape>("s")?.boundary(call.control())?.into()),
     },
     Builtin {
         signature: "area(s, digits=)",
-        summary: "The area; exact where the shape allows and no digits are asked for.",
+        summary: "The area of a shape. It is exact where the shape allows, unless `digits` is given.",
         example: "area(x^4 + y^4 <= 1, digits=30)",
         run: |call| Ok(low_moments(call, 0)?.get(0, 0)?.into()),
     },
@@ -194,7 +194,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "perimeter(s, digits=)",
-        summary: "The length of a shape's edge, with those of its holes and any part of the frame that it lies along. It is exact or enclosed for lines and circles, and otherwise an estimate.",
+        summary: "The length of a shape's edge. That includes the edges of holes, and any part of the frame that a clipped shape touches. For lines and circles it is exact or has a proved error bound. For other curves its error is estimated.",
         example: "[perimeter(disk(1) and y >= 0), perimeter(ellipse(2, 1), digits=20)]",
         run: |call| Ok(perimeter(&call.get("s")?, call.digits()?, call.control())?.into()),
     },

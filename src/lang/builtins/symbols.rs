@@ -11,7 +11,7 @@ use crate::number::formula::Symbol;
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "symbol(name, near=1)",
-        summary: "A real parameter. Arithmetic on symbols gives exact rational functions, which may stand in polynomials, matrices, kernels and shapes. Signs, orientations and nestings are decided at the typical value `near`, so a shape's formulas hold while it keeps the arrangement that it has there.",
+        summary: "A symbol: a real parameter that stays a letter in results. Arithmetic on symbols gives exact rational functions, which can be used in polynomials, matrices, kernels and shapes. `near` is a typical value. It decides signs, orientations and which outline lies inside which. So a shape's formulas hold for as long as the shape is arranged as it is at that value.",
         example: "a = symbol(\"a\", near=2); b = symbol(\"b\")\n[(a^2 - b^2) / (a - b), area(ellipse(a, b))]",
         run: |call| {
             let near = call.optional("near")?.unwrap_or(Number::from(1));
@@ -20,7 +20,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "substitute(v, values=...)",
-        summary: "A value with symbols replaced by name, all at once: a number, polynomial, list, matrix, table, kernel, shape or moments. A value may be any number, another formula, or a polynomial such as x. In polynomials, x, y, t and k can be replaced too.",
+        summary: "Replaces symbols by the values given under their names, all at once. It works on a number, polynomial, list, matrix, table, kernel, shape or moments. A new value may be a number, another formula, or a polynomial such as x. In polynomials, x, y, t and k can be replaced too.",
         example: "a = symbol(\"a\"); b = symbol(\"b\")\nsubstitute([a/b, a*x^2 + b*y], a=3)",
         run: |call| {
             let mut values = Vec::new();

@@ -30,7 +30,7 @@ fn rows_of(call: &Call) -> Outcome<RowSet> {
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "annihilation(s, degree, rows=\"full\", weight=, digits=)",
-        summary: "The matrix M with M a = 0 for the coefficients a of the boundary, from a shape, samples or moments. Rows are \"full\" (r + s <= 2n - 1; from samples, those that the kernel allows), \"balanced\" (r, s <= n/2), or a number N for r + s <= N.",
+        summary: "The annihilation matrix M of a shape, samples or moments. The coefficients a of the boundary satisfy M a = 0. Each pair of powers (r, s) gives equations, and `rows` picks the pairs. For degree n, \"full\" takes r + s <= 2n - 1, or from samples as many as the kernel allows. \"balanced\" takes r, s <= n/2. A number N takes r + s <= N.",
         example: "polynomial(nullspace(annihilation(ellipse(2, 1), 2))[0])",
         run: |call| {
             let (degree, rows): (usize, _) = (call.get("degree")?, rows_of(call)?);
@@ -55,7 +55,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "verify(s, degree=, rows=\"full\", weight=, digits=, shape=)",
-        summary: "Checks that the equations of a shape, or of samples, have a solution and that every solution contains the boundary. `proved` says whether the verdict is a proof, by exact moments or by enclosures, and `exact` whether the moments were exact; `digits` asks for enclosures. Rows are as in `annihilation`, and the degree is by default the boundary's. Loaded samples need the true `shape`. The record has `holds`, `proved`, `exact`, `size`, `rank`, `nullity`, `basis`, `contains`, `boundary`, `witness`, `residual`, `gap` and `failed_hypotheses`. For a shape with symbols the verdict is for the whole family, and `exceptions` lists the polynomials at whose zeros the rank drops.",
+        summary: "Checks the annihilation theorem on a shape or on samples. The theorem holds if the annihilation equations have a solution, and every solution vanishes on the boundary. `rows` is as in `annihilation`, and the default degree is that of the boundary. `digits` asks for moments with proved error bounds in place of exact ones. Samples from a file need the true `shape`. In the record, `holds` is the verdict, `proved` says whether it is a proof, and `exact` says whether the moments were exact. The other fields are `size`, `rank`, `nullity`, `basis`, `contains`, `boundary`, `witness`, `residual`, `gap` and `failed_hypotheses`. For a shape with symbols the verdict covers the whole family, and `exceptions` lists the polynomials at whose zeros the rank drops.",
         example: "verify(difference(disk(2), disk(1)), rows=\"balanced\")",
         run: |call| {
             let rows = rows_of(call)?;
@@ -88,7 +88,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "least_rows(s, degree=, weight=)",
-        summary: "The least N at which the theorem's conclusion holds for a shape with the rows r + s <= N. It warns when that, or the failure of fewer rows, is only numerical evidence.",
+        summary: "The smallest N for which the rows r + s <= N make the theorem hold for a shape. It warns if that, or the failure with fewer rows, rests on numerical evidence and is not proved.",
         example: "least_rows(x^4 + y^4 <= 1)",
         run: |call| {
             let options = VerifyOptions {

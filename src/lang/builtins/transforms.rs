@@ -49,7 +49,7 @@ pub(super) fn image(shape: &Shape, map: &Affine, control: &Control) -> Result<Sh
 pub const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "translate(s, dx, dy)",
-        summary: "A shape moved by [dx, dy]. The frame of a clipped shape moves with it, and unless it stays a centred square it becomes boundary.",
+        summary: "A shape moved by [dx, dy]. The frame of a clipped shape moves with it. If the frame is then no longer a centred square, it counts as part of the boundary.",
         example: "translate(disk(1), 2, 0)",
         run: |call| {
             moved(
@@ -60,7 +60,7 @@ pub const BUILTINS: &[Builtin] = &[
     },
     Builtin {
         signature: "rotate(s, degrees)",
-        summary: "A shape turned counter-clockwise about the origin. It stays exact at multiples of 15 degrees, and otherwise becomes real.",
+        summary: "A shape turned counter-clockwise about the origin. An exact shape stays exact at multiples of 15 degrees. At other angles its numbers become reals.",
         example: "rotate(x^2 + 3y^2 <= 1, 45)",
         run: |call| {
             moved(

@@ -18,7 +18,7 @@ fn brief(value: f64) -> String {
     short(&value.into())
 }
 
-/// To a ten-thousandth of a sample spacing.
+/// Rounds to a ten-thousandth of a sample spacing.
 fn length(samples: &Samples, value: f64) -> String {
     let decimals = (4.0 - samples.step().to_f64().log10()).max(0.0) as usize;
     let is_zero = value.abs() * 10f64.powi(decimals as i32) < 0.5;
@@ -92,7 +92,7 @@ fn of_camera(
     entries
 }
 
-/// Of a list of points it gives the largest.
+/// For a list of points, only the largest error is shown.
 fn of_errors(errors: &StandardErrors) -> (&'static str, String) {
     let both = |[x, y]: [f64; 2]| format!("[{}, {}]", brief(x), brief(y));
     let largest = |all: &Option<Vec<[f64; 2]>>| {

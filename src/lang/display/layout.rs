@@ -85,9 +85,9 @@ pub fn short(number: &Number) -> String {
     }
 }
 
-/// As `short`, but rounded if it is longer than the room. To leave out its middle could hide a point or a bar.
+/// As `short`, but rounded if it is longer than the room. Cutting out its middle could hide a decimal point or a `/`.
 pub fn fitted(number: &Number, room: usize) -> String {
-    /// With a sign, a point and an exponent, these fit the narrowest cell.
+    /// With a sign, a point and an exponent, this many digits fit the narrowest cell.
     const DIGITS: u32 = 10;
 
     let text = short(number);

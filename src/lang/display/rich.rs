@@ -15,7 +15,7 @@ use crate::plot::{Figure, PlotOptions, Subject, plot};
 /// A notebook does not break a formula, so a longer line of one is left to plain text.
 const LONGEST_LINE: usize = 400;
 
-/// And so is a list or matrix with more entries along a side.
+/// A list or matrix with more entries than this along a side is left to plain text.
 const MOST_ENTRIES: usize = 20;
 
 /// Cells and reports are abridged as for a screen of this width.
@@ -76,7 +76,7 @@ pub fn html(value: &Value) -> Option<String> {
         (_, Origin::Verification(result)) => account(&reports::verification(result)),
         (_, Origin::Reconstruction(result)) => account(&fits::reconstruction(result, Some(WIDTH))),
         (_, Origin::ModelFit(result)) => account(&fits::model_fit(result, Some(WIDTH))),
-        (Value::Table(own), _) if !own.0.columns().is_empty() => table(&own.0),
+        (Value::Table(shown), _) if !shown.0.columns().is_empty() => table(&shown.0),
         _ => return None,
     };
     // These classes keep a notebook from typesetting what lies between two dollars.
@@ -135,7 +135,7 @@ fn table(table: &Table) -> String {
         let cells: String = match at {
             Some(at) => table.rows()[at]
                 .iter()
-                .map(|own| tagged("td", &cell(own, Some(WIDTH))))
+                .map(|entry| tagged("td", &cell(entry, Some(WIDTH))))
                 .collect(),
             None => tagged("td", GAP).repeat(table.columns().len()),
         };

@@ -133,7 +133,7 @@ fn aligned(mut rows: Vec<Vec<String>>, is_left: &dyn Fn(usize) -> bool) -> Vec<V
     rows
 }
 
-/// Whole, it parses back. Abridged, it says so, and its floats are rounded.
+/// The text parses back if it is whole. If it is abridged it says so, and its floats are rounded.
 fn grid(
     name: &str,
     [rows, columns]: [usize; 2],
@@ -249,7 +249,7 @@ pub fn table(table: &Table, width: Option<usize>) -> String {
         at.map_or(vec![GAP.to_owned(); table.columns().len()], |at| {
             table.rows()[at]
                 .iter()
-                .map(|own| cell(own, width))
+                .map(|entry| cell(entry, width))
                 .collect()
         })
     };

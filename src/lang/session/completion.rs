@@ -76,8 +76,8 @@ impl Session {
                 && self
                     .interpreter
                     .variable(name)
-                    .map_or(builtins::find(name).is_some(), |own| {
-                        matches!(own, Value::Function(..))
+                    .map_or(builtins::find(name).is_some(), |value| {
+                        matches!(value, Value::Function(..))
                     })
         };
         let mut names: Vec<String> = self

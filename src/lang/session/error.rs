@@ -17,7 +17,7 @@ use crate::lang::syntax::{Source, Span};
 /// A message may quote a huge value; this is a few lines of a screen.
 const LONGEST_MESSAGE: usize = 600;
 
-/// A stretch of the code that a [`Session`](crate::Session) has run.
+/// A range of the code that a [`Session`](crate::Session) has run.
 #[derive(Debug, Clone)]
 pub struct Place {
     source: Arc<Source>,
@@ -30,7 +30,7 @@ impl Place {
         &self.source.name
     }
 
-    /// The stretch itself.
+    /// The text of that range.
     pub fn text(&self) -> &str {
         &self.source.text[self.span.start..self.span.end]
     }

@@ -97,7 +97,7 @@ impl Session {
     pub(crate) fn branch(&self, entropy: u64) -> SessionBranch {
         let mut session = self.clone();
         session.interpreter.assigned = Some(Default::default());
-        // This leaves room above, for the offset of automatic seeds and for counting.
+        // The top bits stay clear, so that adding the offset of automatic seeds and counting up cannot overflow.
         session.interpreter.next_seed = entropy >> 3;
         SessionBranch {
             first_digits: self.interpreter.control.digits(),

@@ -11,7 +11,7 @@ const SYMBOLS: &str = "x, y, t and k are indeterminates already, and nothing nee
 const HELP: &str = "for help, write help(name)";
 const COMMENT: &str = "a comment starts with #";
 
-/// By the statement's first word.
+/// Hints, by the statement's first word.
 const BY_FIRST_WORD: [(&[&str], &str); 7] = [
     (&["def", "function", "fn", "lambda"], DEFINITION),
     (
@@ -25,7 +25,7 @@ const BY_FIRST_WORD: [(&[&str], &str); 7] = [
     (&["format"], "set_digits(n) sets the digits"),
 ];
 
-/// By what the parser stopped at. Longer spellings come first.
+/// Hints, by the text at which the parser stopped. Longer spellings come first.
 const BY_FOUND: [(&[&str], &str); 10] = [
     (&[":="], DEFINITION),
     (&["~="], "write !="),
@@ -51,12 +51,12 @@ const BY_FOUND: [(&[&str], &str); 10] = [
     (&["$"], "a name has only letters, digits and _"),
 ];
 
-/// For a parser that stopped at `rest`, after the text `before`.
+/// The hint for a parser that stopped at `rest`, after the text `before`.
 pub fn hint(before: &str, rest: &str) -> Option<&'static str> {
     let line = before.rsplit('\n').next().unwrap_or_default();
     let (typed, last) = (line.trim_end(), line.trim_end().chars().last());
     let innermost = open_brackets(before).pop().map(|at| &before[at..]);
-    let is_in = |bracket: char| innermost.is_some_and(|own| own.starts_with(bracket));
+    let is_in = |bracket: char| innermost.is_some_and(|opened| opened.starts_with(bracket));
     let follows_value = line.ends_with(|c: char| c.is_alphanumeric() || ")]".contains(c));
     let first_word = tokens::word::<()>(if typed.is_empty() {
         rest

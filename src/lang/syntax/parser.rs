@@ -330,7 +330,7 @@ impl<'a> Grammar<'a> {
         }
     }
 
-    /// Unlike `bracketed` this never fails for good, since it may turn out to be a call.
+    /// Unlike `bracketed` this lets the parser backtrack, since the text may turn out to be a call.
     fn parameters(&self, input: &'a str) -> Parsed<'a, Vec<Name>> {
         let (inside, _) = self.token(char('('))(input)?;
         self.nested(inside, true, |inside| {

@@ -49,7 +49,7 @@ pub fn open_brackets(line: &str) -> Vec<usize> {
 pub fn word_start(text: &str) -> usize {
     let word = &text[text.trim_end_matches(is_name_character).len()..];
     // Digits before a name are its coefficient.
-    match word.trim_start_matches(|own: char| own.is_ascii_digit()) {
+    match word.trim_start_matches(|c: char| c.is_ascii_digit()) {
         "" => text.len() - word.len(),
         name => text.len() - name.len(),
     }

@@ -16,7 +16,7 @@ use crate::algebra::polynomial::grammar::{Arithmetic, SPELLINGS};
 pub const KEYWORDS: [&str; 7] = ["for", "in", "if", "else", "and", "or", "not"];
 pub const INDETERMINATES: [&str; 4] = ["x", "y", "t", "k"];
 
-/// Those beyond arithmetic. Longer spellings come first, so that `<=` is not read as `<`.
+/// The operators other than arithmetic. Longer spellings come first, so that `<=` is not read as `<`.
 const OPERATORS: [(&str, Operator); 14] = [
     ("==", Operator::Equal),
     ("!=", Operator::NotEqual),
@@ -49,7 +49,9 @@ impl From<Arithmetic> for Operator {
 
 impl Operator {
     pub fn symbol(self) -> &'static str {
-        let arithmetic = SPELLINGS[1..].iter().map(|&(text, own)| (text, own.into()));
+        let arithmetic = SPELLINGS[1..]
+            .iter()
+            .map(|&(text, operator)| (text, operator.into()));
         arithmetic
             .chain(OPERATORS)
             .find(|entry| entry.1 == self)
