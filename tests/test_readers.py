@@ -2,6 +2,9 @@
 
 import csv
 import os
+import struct
+import zipfile
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -86,6 +89,7 @@ def test_a_tone_curve_is_undone_only_when_asked():
         ("-nan(ind),-nan(ind)\n5,1\n2,9\n", "NaN"),
         ("ncols 3\nNODATA_value -9999\n5 1 3\n2 -9999 4\n", "NaN"),
         ("0.7mm,5,1\n0.2mm,2,9\n", "column 1"),
+        ("about 12\t90\t60\n25\t7\t18\n10\t20\t35\n", "row 1"),
     ],
 )
 def test_doubtful_text_is_warned_of(text, phrase):
@@ -118,7 +122,7 @@ def test_no_cell_of_a_csv_runs_as_a_formula():
         assert algs(f"v = {value}; save(v, 'a.csv'); load('a.csv') == v") is True
         for line in Path("a.csv").read_text().splitlines():
             cells = line.split(",") if line.startswith("#") else next(csv.reader([line]))
-            for cell in (own.strip(' \t"') for own in cells):
+            for cell in (text.strip(' \t"') for text in cells):
                 assert cell[:1] not in tuple("=+-@") or cell[1:].replace(".", "").isdigit(), line
 
 
@@ -137,3 +141,75 @@ def test_latex_text_is_ascii():
     algs("save('σ ≤ 1', 'a.tex'); 0")
     text = Path("a.tex").read_text()
     assert text.isascii() and "\\sigma" in text and "\\le" in text
+
+
+def mat_element(kind, data):
+    return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+
+def mat_variable(kind, name, shape, rest):
+    flags, sides = mat_element(6, struct.pack("<II", kind, 0)), mat_element(5, struct.pack("<ii", *shape))
+    return mat_element(14, flags + sides + mat_element(1, name) + rest)
+
+
+def test_mat_with_function_handles_and_objects():
+    io.savemat("a.dat", {"grid": GRID})
+    handle = mat_variable(16, b"f", (1, 1), mat_variable(2, b"", (1, 1), b""))
+    opaque = mat_element(14, mat_element(6, struct.pack("<II", 17, 0)) + mat_element(1, b"s") + mat_element(1, b"MCOS"))
+    workspace = mat_variable(9, b"", (2, 8), mat_element(2, bytes(16)))
+    whole = Path("a.dat").read_bytes()
+    Path("a.dat").write_bytes(whole + handle + opaque + workspace)
+    assert warned(AS_STORED) == (GRID.tolist(), "")
+    for name in "fs":
+        assert "function handles" in refusal(f"load('a.dat', variable='{name}')")
+    Path("a.dat").write_bytes(whole[:-20])
+    assert "truncated" in refusal(AS_STORED)
+
+
+def test_an_array_is_refused_by_its_stated_size_before_it_is_unpacked():
+    io.savemat("a.dat", {"small": GRID})
+    packed = zlib.compress(mat_variable(6, b"large", (20000, 20000), struct.pack("<II", 2, 20000**2) + bytes(9999)))
+    with open("a.dat", "ab") as file:
+        file.write(struct.pack("<II", 15, len(packed)) + packed)
+    assert "over the limit" in refusal("load('a.dat', variable='large')")
+    assert algs("load('a.dat', variable='small').values") == GRID.tolist()
+
+    for shape in [(20000, 20000), (10**9,)]:
+        with zipfile.ZipFile("a.dat", "w", zipfile.ZIP_DEFLATED) as archive, archive.open("a.npy", "w") as member:
+            np.lib.format.write_array_header_1_0(member, {"descr": "|u1", "fortran_order": False, "shape": shape})
+        assert "over the limit" in refusal("load('a.dat')")
+
+
+def test_truth_values_and_nan_in_json():
+    Path("a.json").write_text("[[true, false], [0.5, true]]")
+    assert algs("load('a.json').values") == [[1, 0], [0.5, 1]]
+    Path("a.json").write_text("[[1, NaN], [2, 3]]")
+    assert "NaN, 1 in all" in warned("size(load('a.json'))")[1]
+
+
+@pytest.mark.parametrize("delimiter", ";\t")
+@pytest.mark.parametrize("mark", "'\u2019\u02bc \u00a0\u2009")
+def test_marks_between_thousands(mark, delimiter):
+    Path("a.csv").write_text("1_250.5;3_000\n-10_400;2_750\n".replace("_", mark).replace(";", delimiter), "utf-8")
+    assert algs("load('a.csv').values") == [[1250.5, 3000], [-10400, 2750]]
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["P2 beam profile", "P5", "P1 P2 P3 P4", "BM 7", "GIF89a", "SIMPLE  = T", "MATLAB MAT-file export", "{scan}"],
+)
+def test_a_title_that_starts_like_another_format(title):
+    np.savetxt("a.txt", GRID / 8 + 0.01, header=title, comments="")
+    assert algs("load('a.txt').values") == (GRID / 8 + 0.01).tolist()
+
+
+@pytest.mark.parametrize("header", ["0,0.33,0.67,1", "400,413,427,440", "9.33,10.7,12,13.3", "450,532,633,780"])
+def test_a_header_of_rounded_numbers(header):
+    np.savetxt("a.csv", GRID / 8 + 0.01, delimiter=",", header=header, comments="")
+    assert "header=" in warned("size(load('a.csv'))")[1]
+    assert warned("size(load('a.csv', header=true))") == ([3, 4], "")
+
+
+def test_rounded_coordinates_along_both_sides_are_dropped():
+    Path("a.csv").write_text(",0,0.33,0.67,1\n0.33,7,1,0,90\n0.67,3,100,5,2\n1,64,9,9,11\n")
+    assert algs("load('a.csv').values") == GRID.tolist()

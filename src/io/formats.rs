@@ -4,14 +4,15 @@ use std::path::Path;
 
 use super::array::{mat, mat4, npy, npz, octave};
 use super::disk::{extension, read_bytes, write_atomically};
-use super::options::{LoadOptions, Mask, Psf};
+use super::options::{Gamma, LoadOptions, Mask, Psf};
 use super::picture::levels::{self, GreyLevels};
+use super::picture::{PictureFormat, saved};
 use super::signatures::{WHAT_IS_READ, unread_format};
 use super::text::{csv, json};
 use super::version::FIRST_VERSION;
-use super::{encoding, mask, picture};
+use super::{encoding, mask};
 use crate::algebra::Grid;
-use crate::control::{Control, Result, bail, ensure, invalid, limits};
+use crate::control::{Control, Event, Result, bail, ensure, invalid, limits};
 use crate::data::{Data, latex};
 use crate::number::Number;
 use crate::sampling::{PointSpread, Samples, Values};
@@ -23,10 +24,23 @@ use crate::sampling::{PointSpread, Samples, Values};
 /// not suit the options. It gives the row and column where there is one.
 pub fn load(path: impl AsRef<Path>, options: &LoadOptions, control: &Control) -> Result<Data> {
     let path = path.as_ref();
-    let bytes = read_bytes(path, &limits::FILE_BYTES)?;
+    decode_file(
+        path,
+        &read_bytes(path, &limits::FILE_BYTES)?,
+        options,
+        control,
+    )
+}
+
+fn decode_file(
+    path: &Path,
+    bytes: &[u8],
+    options: &LoadOptions,
+    control: &Control,
+) -> Result<Data> {
     // The decoders are other people's code, and a damaged file must not take the caller down.
     let decoded = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-        decode(&bytes, options, control)
+        decode(bytes, options, control)
     }));
     decoded
         .unwrap_or_else(|_| Err(invalid!("the file is damaged")))
@@ -35,17 +49,15 @@ pub fn load(path: impl AsRef<Path>, options: &LoadOptions, control: &Control) ->
 
 fn decode(bytes: &[u8], options: &LoadOptions, control: &Control) -> Result<Data> {
     ensure!(!bytes.is_empty(), "the file is empty");
-    if picture::is_picture(bytes) {
-        let (samples, are_levels_known) = picture::read(bytes, options, control)?;
+    if let Some(format) = PictureFormat::of(bytes) {
+        let (samples, are_levels_known) = format.read(bytes, options, control)?;
         let levels = options
             .levels
             .or((!are_levels_known).then_some(GreyLevels::Auto));
         return apply(samples, options, levels, control).map(Data::Samples);
     }
-    ensure!(
-        options.page.unwrap_or(0) == 0,
-        "it has only page 0; page= is for TIFF stacks"
-    );
+    options.check_single_page()?;
+    options.check_channel(1)?;
 
     let mut samples = match decode_numbers(bytes, options, control)? {
         Data::Samples(samples) => samples,
@@ -64,25 +76,26 @@ fn decode(bytes: &[u8], options: &LoadOptions, control: &Control) -> Result<Data
 }
 
 fn decode_numbers(bytes: &[u8], options: &LoadOptions, control: &Control) -> Result<Data> {
-    let variable = options.variable.as_deref();
     if bytes.starts_with(b"\x93NUMPY") {
-        return npy::read(bytes);
+        return npy::read(bytes, options);
     } else if bytes.starts_with(b"PK\x03\x04") {
-        return npz::read(bytes, variable);
+        return npz::read(bytes, options);
     } else if mat::is_mat(bytes) {
-        return mat::read(bytes, variable, control).map(Data::Samples);
+        return mat::read(bytes, options, control).map(Data::Samples);
     } else if let Some(format) = unread_format(bytes) {
         bail!("its format is {format}, which is not read; {WHAT_IS_READ}");
     } else if let Some(arrays) = mat4::arrays(bytes) {
-        return super::array::chosen(arrays, variable).map(Data::Samples);
+        return super::array::chosen(arrays, options).map(Data::Samples);
     }
 
     let text = encoding::decode(bytes)?.text;
     let mut marks = text.chars().filter(|mark| !mark.is_whitespace());
-    if let (Some('{'), _) | (Some('['), Some('[' | ']')) = (marks.next(), marks.next()) {
+    if let (Some('{'), Some('"' | '\'' | '}') | None) | (Some('['), Some('[' | ']')) =
+        (marks.next(), marks.next())
+    {
         json::read(&text, control)
     } else if octave::is_octave(&text) {
-        super::array::chosen(octave::arrays(&text), variable).map(Data::Samples)
+        super::array::chosen(octave::arrays(&text), options).map(Data::Samples)
     } else {
         csv::read(&text, options, control)
     }
@@ -139,12 +152,21 @@ fn apply(
 
 /// The values of a file that an option names, as they are and with the top row first.
 fn grid_in(path: &Path, option: &str, control: &Control) -> Result<Grid<f64>> {
-    let as_they_are = LoadOptions {
-        levels: Some(GreyLevels::Given([0.0, 1.0])),
-        ..LoadOptions::default()
-    };
-    let data = load(path, &as_they_are, &control.quiet())
-        .map_err(|error| invalid!("its {option}: {error}"))?;
+    let (outer, name) = (control.clone(), option.to_owned());
+    let relay = control.quiet().with_listener(move |event| {
+        if let Event::Warning(message) = event {
+            outer.warn(&format!("in the file of its {name}, {message}"));
+        }
+    });
+    let data = read_bytes(path, &limits::FILE_BYTES).and_then(|bytes| {
+        let as_they_are = LoadOptions {
+            levels: Some(GreyLevels::Given([0.0, 1.0])),
+            gamma: PictureFormat::of(&bytes).map(|_| Gamma::Power(1.0)),
+            ..LoadOptions::default()
+        };
+        decode_file(path, &bytes, &as_they_are, &relay)
+    });
+    let data = data.map_err(|error| invalid!("its {option}: {error}"))?;
     let rows: Vec<_> = data
         .number_rows()
         .ok_or_else(|| invalid!("its {option} holds no grid"))?
@@ -173,7 +195,7 @@ pub fn save(data: &Data, path: impl AsRef<Path>, control: &Control) -> Result<()
         "tsv" => csv::write(data, b'\t').map(String::into_bytes),
         "json" => Ok((json::document(data) + "\n").into_bytes()),
         "npy" => npy::write(data, control),
-        "png" => picture::write(data),
+        "png" => saved::write(data),
         "tex" => Ok(format!(
             "% algs format: {FIRST_VERSION}\n{}\n",
             latex::fragment(data)

@@ -6,7 +6,11 @@ pub mod encoding;
 #[cfg(feature = "io")]
 mod array;
 #[cfg(feature = "io")]
+mod binary;
+#[cfg(feature = "io")]
 mod formats;
+#[cfg(feature = "io")]
+mod gamma;
 #[cfg(feature = "io")]
 mod mask;
 #[cfg(feature = "io")]

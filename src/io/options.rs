@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::picture::levels::GreyLevels;
 use crate::algebra::Matrix;
+use crate::control::{Result, bail, ensure, limits};
 use crate::kernel::Kernel;
 use crate::number::Number;
 use crate::shape::Shape;
@@ -54,7 +55,7 @@ pub struct LoadOptions {
     pub crop: Option<[usize; 4]>,
     /// Fitted by default for pictures; other grids are taken as they are.
     pub levels: Option<GreyLevels>,
-    /// Which array of a MATLAB, Octave or `.npz` file.
+    /// Which array of a MATLAB, Octave or `.npz` file, or which named image of a FITS file.
     pub variable: Option<String>,
     /// For text: whether the first row is a header, where that is ambiguous.
     pub header: Option<bool>,
@@ -62,7 +63,7 @@ pub struct LoadOptions {
     pub index: Option<bool>,
     /// For text: the decimal mark, `.` or `,`, where that is ambiguous.
     pub decimal: Option<char>,
-    /// Which page of a TIFF stack, from 0.
+    /// Which page of a TIFF stack, or which plane of a FITS file, from 0.
     pub page: Option<usize>,
     /// The curve to undo. Given levels are of the values after that.
     pub gamma: Option<Gamma>,
@@ -72,4 +73,41 @@ pub struct LoadOptions {
     pub psf: Option<Psf>,
     /// One channel of a picture, in place of its luma. They count from 0, which is red.
     pub channel: Option<usize>,
+}
+
+impl LoadOptions {
+    /// For the rows and columns that a file states, before any of its values is unpacked.
+    pub(super) fn check_size(&self, [rows, columns]: [usize; 2]) -> Result<()> {
+        let side = if self.crop.is_some() {
+            limits::PICTURE_SIDE
+        } else {
+            limits::GRID_SIDE
+        };
+        side.check(rows.max(columns))?;
+        limits::PICTURE_PIXELS.check(rows * columns)
+    }
+
+    pub(super) fn check_single_page(&self) -> Result<()> {
+        ensure!(
+            self.page.unwrap_or(0) == 0,
+            "it has only page 0; page= is for TIFF stacks and FITS cubes"
+        );
+        Ok(())
+    }
+
+    pub(super) fn check_channel(&self, count: usize) -> Result<()> {
+        let Some(channel) = self.channel.filter(|&channel| channel >= count) else {
+            return Ok(());
+        };
+        let name = ["", " (green)", " (blue)"].get(channel).unwrap_or(&"");
+        match count {
+            1 => {
+                bail!("there is no channel {channel}{name}: it has only one channel, which is grey")
+            }
+            _ => bail!(
+                "there is no channel {channel}{name}: the channels count from 0 to {}",
+                count - 1
+            ),
+        }
+    }
 }

@@ -2,7 +2,6 @@
 
 /// The offset of a signature, the signature, and the format's name.
 const UNREAD: &[(usize, &[u8], &str)] = &[
-    (0, b"SIMPLE  =", "FITS"),
     (0, b"GIF87a", "GIF"),
     (0, b"GIF89a", "GIF"),
     (8, b"WEBP", "WebP"),
@@ -35,14 +34,17 @@ const UNREAD: &[(usize, &[u8], &str)] = &[
     (0, b"\x80\x05\x95", "Python's pickle"),
 ];
 
-pub const WHAT_IS_READ: &str = "use CSV, .npy, .npz, .mat, TIFF, PNG, JPEG, BMP or PGM";
+pub const WHAT_IS_READ: &str = "use CSV, .npy, .npz, .mat, FITS, TIFF, PNG, JPEG, BMP or PGM";
+
+/// These may be all text, so their signature alone must tell.
+const TEXT_FORMATS: [&str; 4] = ["NRRD", "PDF", "SVG", "XML"];
 
 pub fn unread_format(bytes: &[u8]) -> Option<&'static str> {
-    let matches = |(offset, signature, _): &&(usize, &[u8], &str)| {
-        let is_binary = *offset == 0
-            || bytes.iter().take(*offset).any(|&byte| byte < b'\t')
-            || signature.starts_with(b"WEBP");
-        is_binary
+    let matches = |(offset, signature, name): &&(usize, &[u8], &str)| {
+        // A text grid's title may spell a signature, but has no control characters.
+        let is_binary = bytes.iter().take(offset + 32).any(|&byte| byte < b'\t');
+        let is_spelled = signature.iter().all(|byte| (b' '..=b'~').contains(byte));
+        (is_binary || *offset == 0 && !is_spelled || TEXT_FORMATS.contains(name))
             && bytes
                 .get(*offset..)
                 .is_some_and(|rest| rest.starts_with(signature))

@@ -115,3 +115,32 @@ fn a_crop_keeps_its_place_in_the_file() {
     assert_eq!(shown, "[[[4.0, 3.0, 2.0], [0.0, 11.0, 12.0]], 2.0, [3, 1]]");
     scratch.refuses("load('g.csv', crop=[2, 0, 3, 1])", "leaves the picture");
 }
+
+#[test]
+fn a_psf_is_saved_and_loads_back_unchanged() {
+    let scratch = Scratch::new();
+    scratch.write("g.csv", "0.1,0.8,0.7\n0.5,0.4,0.3\n1,0,0.25\n");
+    let shown = scratch.output(
+        "d = load('g.csv', psf=matrix([[0, 1, 0], [-1/2, 3, 2], [0, 0, 3/2]]))
+        for name in ['d.csv', 'd.tsv', 'd.json', 'd.png'] { save(d, name); save(load(name), name + '.csv') }
+        [load('d.csv') == d, load('d.json') == d, load('g.csv') == d]",
+    );
+    assert_eq!(shown, "[true, true, false]");
+
+    let psf_line = |name: &str| {
+        let text = scratch.read(name);
+        assert!(text.starts_with("# algs format: 3\n"), "{text}");
+        text.lines()
+            .find_map(|line| line.strip_prefix("# psf: "))
+            .unwrap()
+            .to_owned()
+    };
+    let saved = psf_line("d.csv");
+    let entries = saved.split(' ').filter_map(|word| word.parse::<f64>().ok());
+    let sevenths = Vec::from_iter(entries.map(|share| (share * 7e9).round() / 1e9));
+    assert_eq!(sevenths, [0.0, 1.0, 0.0, -0.5, 3.0, 2.0, 0.0, 0.0, 1.5]);
+    assert!(saved.ends_with('/') && saved.matches('/').count() == 3);
+    for name in ["d.csv.csv", "d.tsv.csv", "d.json.csv", "d.png.csv"] {
+        assert_eq!(psf_line(name), saved, "{name}");
+    }
+}

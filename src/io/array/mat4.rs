@@ -1,6 +1,7 @@
 //! MATLAB's files of version 4. Each variable is five 32-bit numbers, its name and its values.
 
-use super::{NamedArray, bits_of, complex_error};
+use super::{NamedArray, complex_error};
+use crate::io::binary::{Storage, bits_of};
 
 const HEADER_BYTES: usize = 20;
 
@@ -24,16 +25,15 @@ fn variable(bytes: &[u8], is_big_endian: bool) -> Option<(NamedArray, &[u8])> {
         std::array::from_fn(|at| word(&header[4 * at..][..4]));
 
     // The decimal digits of `kind` are the byte order, a zero, the type of the values, and that of the matrix.
-    let (size, convert): (u64, fn(u64) -> f64) =
-        match kind.checked_sub(1000 * u64::from(is_big_endian))? / 10 {
-            0 => (8, f64::from_bits),
-            1 => (4, |bits| f32::from_bits(bits as u32).into()),
-            2 => (4, |bits| (bits as i32).into()),
-            3 => (2, |bits| (bits as i16).into()),
-            4 => (2, |bits| bits as f64),
-            5 => (1, |bits| bits as f64),
-            _ => return None,
-        };
+    let (size, storage) = match kind.checked_sub(1000 * u64::from(is_big_endian))? / 10 {
+        0 => (8, Storage::Float),
+        1 => (4, Storage::Float),
+        2 => (4, Storage::Signed),
+        3 => (2, Storage::Signed),
+        4 => (2, Storage::Unsigned),
+        5 => (1, Storage::Unsigned),
+        _ => return None,
+    };
     let (name, rest) = rest.split_at_checked(name_length as usize)?;
     let name = String::from_utf8_lossy(name.strip_suffix(b"\0")?);
     let length = (rows * columns).checked_mul(size * (1 + imaginary.min(1)))?;
@@ -43,9 +43,8 @@ fn variable(bytes: &[u8], is_big_endian: bool) -> Option<(NamedArray, &[u8])> {
         0 => NamedArray {
             shape: vec![rows, columns],
             values: match imaginary {
-                0 => Ok(values
-                    .chunks_exact(size as usize)
-                    .map(|chunk| convert(word(chunk)))
+                0 => Ok(storage
+                    .values(size as usize, is_big_endian, values)
                     .collect()),
                 _ => Err(complex_error(&name)),
             },

@@ -7,7 +7,8 @@ pub mod npz;
 pub mod octave;
 
 use crate::algebra::Grid;
-use crate::control::{Error, Result, bail, ensure, invalid, limits};
+use crate::control::{Error, Result, bail, ensure, invalid};
+use crate::io::options::LoadOptions;
 use crate::sampling::Samples;
 
 /// One variable of a file. A fault in it matters only if it is the one that is wanted.
@@ -24,29 +25,23 @@ impl NamedArray {
         Self {
             name: name.to_owned(),
             shape: Vec::new(),
-            values: Err(invalid!(
-                "`{name}` is no full numeric matrix; text, cells, structs, objects and sparse matrices are not read"
-            )),
+            values: Err(unread_error(name)),
         }
     }
+}
+
+fn unread_error(name: &str) -> Error {
+    invalid!(
+        "`{name}` is no full numeric matrix; text, cells, structs, objects, function handles and sparse matrices are not read"
+    )
 }
 
 fn complex_error(name: &str) -> Error {
     invalid!("`{name}` is complex, and samples are real")
 }
 
-/// The bits of up to 16 bytes.
-fn bits_of(bytes: &[u8], is_big_endian: bool) -> u128 {
-    let push = |bits: u128, byte: &u8| bits << 8 | u128::from(*byte);
-    if is_big_endian {
-        bytes.iter().fold(0, push)
-    } else {
-        bytes.iter().rev().fold(0, push)
-    }
-}
-
 /// The rows and columns of an array whose other dimensions are 1.
-pub fn plane_of(shape: &[u64]) -> Result<[usize; 2]> {
+fn plane_of(shape: &[u64], options: &LoadOptions) -> Result<[usize; 2]> {
     let long: Vec<u64> = shape
         .iter()
         .copied()
@@ -55,9 +50,8 @@ pub fn plane_of(shape: &[u64]) -> Result<[usize; 2]> {
     let &[rows, columns] = (if shape.len() == 2 { shape } else { &long }) else {
         bail!("the array has shape {shape:?}, but a grid has two dimensions");
     };
-    limits::PICTURE_SIDE.check_estimate(rows.max(columns) as f64)?;
-    limits::PICTURE_PIXELS.check_estimate(rows as f64 * columns as f64)?;
-    Ok([rows as usize, columns as usize])
+    let size = [rows as usize, columns as usize];
+    options.check_size(size).map(|()| size)
 }
 
 /// The place of the named variable, or else of the only one that has two long sides.
@@ -73,35 +67,39 @@ fn place_of(variables: &[(&str, &[u64])], wanted: Option<&str>) -> Result<usize>
     let grids: Vec<usize> = (0..variables.len()).filter(is_grid).collect();
     let names = variables
         .iter()
-        .map(|own| own.0)
+        .map(|variable| variable.0)
         .filter(|name| !name.is_empty())
         .collect::<Vec<_>>()
         .join(", ");
     match (wanted, grids.as_slice()) {
         (Some(name), _) => {
-            let place = variables.iter().position(|own| own.0 == name);
+            let place = variables.iter().position(|variable| variable.0 == name);
             place.ok_or_else(|| invalid!("it has no numeric array `{name}`, only: {names}"))
         }
+        (None, []) if names.is_empty() => bail!("it holds no variables"),
         (None, [only]) => Ok(*only),
         (None, []) => bail!(
-            "it holds no full numeric matrix; cells, structs and sparse matrices are not read"
+            "it holds no full numeric matrix of two or more rows and columns, only: {names}; cells, structs, objects, function handles and sparse matrices are not read"
         ),
         (None, _) => bail!("it holds several arrays ({names}); choose one with variable="),
     }
 }
 
-pub fn chosen(mut arrays: Vec<NamedArray>, wanted: Option<&str>) -> Result<Samples> {
+pub fn chosen(mut arrays: Vec<NamedArray>, options: &LoadOptions) -> Result<Samples> {
     let variables: Vec<_> = arrays
         .iter()
-        .map(|own| (own.name.as_str(), own.shape.as_slice()))
+        .map(|array| (array.name.as_str(), array.shape.as_slice()))
         .collect();
     let NamedArray {
         name,
         shape,
         values,
-    } = arrays.swap_remove(place_of(&variables, wanted)?);
+    } = arrays.swap_remove(place_of(&variables, options.variable.as_deref())?);
     let values = values?;
-    let [rows, columns] = plane_of(&shape)?;
+    from_columns(&name, plane_of(&shape, options)?, values)
+}
+
+fn from_columns(name: &str, [rows, columns]: [usize; 2], values: Vec<f64>) -> Result<Samples> {
     ensure!(
         values.len() == rows * columns,
         "`{name}` is damaged: its values do not fill its {rows} x {columns} places"

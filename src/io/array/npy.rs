@@ -2,12 +2,17 @@
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 
-use super::{bits_of, plane_of};
+use super::plane_of;
 use crate::algebra::Grid;
 use crate::control::{Control, Result, bail, ensure, invalid, limits};
 use crate::data::Data;
+use crate::io::binary::{Storage, bits_of, truncated};
+use crate::io::options::LoadOptions;
 use crate::number::{Kind, Number};
 use crate::sampling::Samples;
+
+/// The widest number that is read.
+pub const LONG_DOUBLE_BYTES: usize = 16;
 
 /// A binary float from its sign, its exponent without bias, and its significand in [0, 2).
 fn assemble(is_negative: bool, exponent: i32, significand: f64) -> f64 {
@@ -45,19 +50,14 @@ fn long_doubles(elements: &[u128]) -> Option<Vec<f64>> {
     }
 }
 
-fn element(kind: TypeChar, size: usize, bits: u128) -> Option<f64> {
-    Some(match (kind, size) {
-        (TypeChar::Bool | TypeChar::Uint, 1..=8) => bits as f64,
-        (TypeChar::Int, 1..=8) => ((bits << (128 - 8 * size)) as i128 >> (128 - 8 * size)) as f64,
-        (TypeChar::Float, 2) => match ((bits >> 10 & 31) as i32, (bits & 1023) as f64 / 1024.0) {
-            (31, _) => f64::NAN,
-            (0, fraction) => assemble(bits >> 15 == 1, -14, fraction),
-            (exponent, fraction) => assemble(bits >> 15 == 1, exponent - 15, 1.0 + fraction),
-        },
-        (TypeChar::Float, 4) => f32::from_bits(bits as u32).into(),
-        (TypeChar::Float, 8) => f64::from_bits(bits as u64),
-        _ => return None,
-    })
+/// The rows and columns of an array within the limits. A list has one column.
+pub fn size_of(shape: &[u64], options: &LoadOptions) -> Result<[usize; 2]> {
+    match *shape {
+        [length] => limits::LIST_LENGTH
+            .check_estimate(length as f64)
+            .map(|()| [length as usize, 1]),
+        _ => plane_of(shape, options),
+    }
 }
 
 /// Reads the header, and leaves the values in `bytes`.
@@ -82,49 +82,46 @@ pub fn header(bytes: &mut &[u8]) -> Result<NpyHeader> {
         header_text.len() < 4096 && brackets <= 4 && claimed == 0,
         "the array's type is not a plain real number"
     );
-    NpyHeader::from_reader(bytes).map_err(|error| invalid!("the .npy header is damaged: {error}"))
+    NpyHeader::from_reader(bytes).map_err(|error| match error.kind() {
+        std::io::ErrorKind::UnexpectedEof => truncated(".npy"),
+        _ => invalid!("the .npy header is damaged: {error}"),
+    })
 }
 
 /// Two dimensions give samples, and one gives a list.
-pub fn read(mut bytes: &[u8]) -> Result<Data> {
+pub fn read(mut bytes: &[u8], options: &LoadOptions) -> Result<Data> {
     let header = header(&mut bytes)?;
     let DType::Plain(dtype) = header.dtype() else {
         bail!("the array's type is not a plain real number")
     };
-    let [rows, columns] = if let [length] = *header.shape() {
-        [length as usize, 1]
-    } else {
-        plane_of(header.shape())?
-    };
+    let [rows, columns] = size_of(header.shape(), options)?;
     let size = dtype.size_field() as usize;
-    let not_real = || {
-        invalid!(
+    let storage = match (dtype.type_char(), size) {
+        (TypeChar::Bool | TypeChar::Uint, 1..=8) => Storage::Unsigned,
+        (TypeChar::Int, 1..=8) => Storage::Signed,
+        (TypeChar::Float, 2 | 4 | 8 | LONG_DOUBLE_BYTES) => Storage::Float,
+        _ => bail!(
             "the array's type is {dtype}, not a real number that is read; convert it with astype(float)"
-        )
+        ),
     };
-    let is_long = (dtype.type_char(), size) == (TypeChar::Float, 16);
-    if !is_long {
-        element(dtype.type_char(), size, 0).ok_or_else(not_real)?;
-    }
-    ensure!(
-        bytes.len() / size >= rows * columns,
-        "the file is cut short: it holds fewer than the {rows} x {columns} values it claims"
-    );
-    let read = |chunk: &[u8]| bits_of(chunk, dtype.endianness() == Endianness::Big);
-    let elements = bytes.chunks_exact(size).take(rows * columns).map(read);
-    let values: Vec<f64> = if is_long {
-        long_doubles(&elements.collect::<Vec<_>>()).ok_or_else(|| {
+    let Some(bytes) = bytes.get(..rows * columns * size) else {
+        bail!("the file is truncated: it holds fewer than the {rows} x {columns} values it claims")
+    };
+    let is_big_endian = dtype.endianness() == Endianness::Big;
+    let values: Vec<f64> = if size == LONG_DOUBLE_BYTES {
+        let elements = Vec::from_iter(
+            bytes
+                .chunks_exact(size)
+                .map(|element| bits_of(element, is_big_endian)),
+        );
+        long_doubles(&elements).ok_or_else(|| {
             invalid!("this machine's longdouble is not read; convert it with astype(float)")
         })?
     } else {
-        elements
-            .map(|bits| element(dtype.type_char(), size, bits).ok_or_else(not_real))
-            .collect::<Result<_>>()?
+        storage.values(size, is_big_endian, bytes).collect()
     };
     if header.shape().len() == 1 {
-        return limits::LIST_LENGTH
-            .check(values.len())
-            .map(|()| values.into());
+        return Ok(values.into());
     }
     let grid = if header.order() == Order::C {
         Grid::new(rows, columns, values)

@@ -6,8 +6,9 @@ use flate2::bufread::DeflateDecoder;
 use rawzip::{CompressionMethod, ZipArchive, ZipFileHeaderRecord, ZipSliceArchive};
 
 use super::{npy, place_of};
-use crate::control::{Error, Result, ensure, invalid, limits};
+use crate::control::{Error, Result, ensure, invalid};
 use crate::data::Data;
+use crate::io::options::LoadOptions;
 use crate::io::signatures::WHAT_IS_READ;
 
 /// Longer than any header that is read.
@@ -38,8 +39,11 @@ fn content(
     Ok(bytes)
 }
 
-pub fn read(bytes: &[u8], variable: Option<&str>) -> Result<Data> {
-    let archive = ZipArchive::from_slice(bytes).map_err(damaged)?;
+pub fn read(bytes: &[u8], options: &LoadOptions) -> Result<Data> {
+    let variable = options.variable.as_deref();
+    // The list of members is at the end of the file.
+    let archive =
+        ZipArchive::from_slice(bytes).map_err(|_| damaged("it is truncated or damaged"))?;
     let (mut members, mut arrays) = (archive.entries(), Vec::new());
     while let Some(member) = members.next_entry().map_err(damaged)? {
         let name = String::from_utf8_lossy(member.file_path().as_ref()).into_owned();
@@ -66,7 +70,19 @@ pub fn read(bytes: &[u8], variable: Option<&str>) -> Result<Data> {
     } else {
         place_of(&variables, variable)?
     };
-    let array = content(&archive, &arrays[place].0, limits::FILE_BYTES.max + 1)?;
-    limits::FILE_BYTES.check(array.len())?;
-    npy::read(&array)
+    // No more is unpacked than the stated shape can need. A header that cannot be read is left for `npy` to word.
+    let (member, _, shape) = &arrays[place];
+    let [rows, columns] = if shape.is_empty() {
+        [0, 0]
+    } else {
+        npy::size_of(shape, options)?
+    };
+    npy::read(
+        &content(
+            &archive,
+            member,
+            HEADER_BYTES + rows * columns * npy::LONG_DOUBLE_BYTES,
+        )?,
+        options,
+    )
 }

@@ -7,6 +7,12 @@ use crate::control::{Control, Result, invalid};
 /// A space stands for any run of white space.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
 
+/// What may stand between thousands: a point, a comma, or any kind of space or apostrophe.
+const GROUP_MARKS: [char; 11] = [
+    '.', ',', ' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '\u{2018}', '\u{2019}', '\u{2bc}',
+    '\u{b4}',
+];
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Cell {
     Blank,
@@ -40,7 +46,7 @@ fn named_cell(text: &str) -> Option<Cell> {
     // In every language, a spreadsheet's error is in capitals between # and ! or ?.
     let is_error = text
         .strip_prefix('#')
-        .and_then(|own| own.strip_suffix(['!', '?']))
+        .and_then(|rest| rest.strip_suffix(['!', '?']))
         .is_some_and(|name| {
             name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
         });
@@ -107,7 +113,7 @@ fn quoted_cells(line: &str, delimiter: u8) -> Vec<String> {
 }
 
 /// Whether digits are grouped in threes by `mark`, as in 12,345.
-fn is_grouped(digits: &str, mark: impl Fn(char) -> bool) -> bool {
+fn is_grouped(digits: &str, mark: char) -> bool {
     let mut groups = digits
         .trim_start_matches(['+', '-', '\u{2212}'])
         .split(mark)
@@ -135,13 +141,12 @@ pub fn cell(text: &str, decimal: char) -> Cell {
             _ => Cell::Word,
         };
     }
-    let is_separator =
-        |c: char| matches!(c, '.' | ',' | '\u{a0}' | '\u{202f}' | '\'') && c != decimal;
-    if text.contains(is_separator)
-        && (!is_grouped(text.split(decimal).next().unwrap_or(text), is_separator)
-            || text
-                .split_once(decimal)
-                .is_some_and(|parts| parts.1.contains(is_separator)))
+    let is_separator = |c: char| GROUP_MARKS.contains(&c) && c != decimal;
+    let (whole, fraction) = text.split_once(decimal).unwrap_or((text, ""));
+    if text
+        .chars()
+        .find(|&c| is_separator(c))
+        .is_some_and(|mark| !is_grouped(whole, mark) || fraction.contains(is_separator))
     {
         return Cell::Word;
     }
@@ -178,6 +183,12 @@ impl Cell {
 pub fn choose_delimiter(lines: &[(usize, &str)]) -> u8 {
     let score = |delimiter: u8| {
         let (mut numbers, mut words) = (0, 0);
+        // Spaces part cells more often than thousands, above all beside decimal commas or an index and a tab.
+        let most_spaces = match delimiter {
+            b',' => 0,
+            b'\t' => 1,
+            _ => usize::MAX,
+        };
         for (_, line) in lines.iter().rev().step_by(lines.len() / 40 + 1) {
             let cells = split(line, delimiter);
             let is_number = |text: &&String| {
@@ -185,14 +196,19 @@ pub fn choose_delimiter(lines: &[(usize, &str)]) -> u8 {
                     .iter()
                     .any(|&mark| cell(text, mark) != Cell::Word)
                     && !text.ends_with(',')
+                    && text.matches(' ').count() <= most_spaces
             };
             let filled = || cells.iter().filter(|text| !text.is_empty());
-            let own = if cells.len() > 1 {
-                filled().filter(is_number).count()
+            let in_line = if cells.len() > 1 {
+                let has_several = filled().count() > 1;
+                filled()
+                    .filter(is_number)
+                    .filter(|text| has_several || !text.contains(' '))
+                    .count()
             } else {
                 0
             };
-            (numbers, words) = (numbers + own, words + filled().count() - own);
+            (numbers, words) = (numbers + in_line, words + filled().count() - in_line);
         }
         f64::from(numbers as u32) / f64::from((numbers + words).max(1) as u32)
     };

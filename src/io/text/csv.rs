@@ -200,9 +200,9 @@ pub fn read(text: &str, options: &LoadOptions, control: &Control) -> Result<Data
         .is_some();
     if let Some(document) = note("value").filter(|_| is_ours) {
         let is_unedited = |data: &Data| {
-            [b',', b'\t']
-                .iter()
-                .any(|&delimiter| write(data, delimiter).is_ok_and(|own| body(&own).eq(body(text))))
+            [b',', b'\t'].iter().any(|&delimiter| {
+                write(data, delimiter).is_ok_and(|fresh| body(&fresh).eq(body(text)))
+            })
         };
         match json::read(document, control).ok().filter(is_unedited) {
             Some(Data::Samples(samples)) => return with_notes(samples, text, true, control),

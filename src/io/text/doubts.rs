@@ -45,12 +45,12 @@ pub fn of_dropped_lines(
         let cells = split(line, delimiter);
         let odd = cells
             .iter()
-            .filter(|own| starts_as_number(own))
-            .filter(|own| cell(own, decimal) == Cell::Word)
+            .filter(|text| starts_as_number(text))
+            .filter(|text| cell(text, decimal) == Cell::Word)
             .count();
         let numbers = cells
             .iter()
-            .filter(|own| cell(own, decimal).value().is_some())
+            .filter(|text| cell(text, decimal).value().is_some())
             .count();
 
         if cells.iter().all(String::is_empty) {
@@ -66,7 +66,12 @@ pub fn of_dropped_lines(
                     && cells.len() <= width + 1
                     && (is_inside || !line.starts_with("# "))
             } else {
-                odd >= width
+                // A word before a full row of numbers makes it look like a title.
+                let values = cells.iter().map(|text| cell(text, decimal));
+                let is_worded_row = values.clone().next() == Some(Cell::Word)
+                    && numbers >= width.max(3)
+                    && !is_ramp(values.skip(1));
+                odd >= width || is_worded_row
             };
             could_be_data.then(|| {
                 format!("row {number} could be data, but is skipped as a comment or a header")
@@ -81,12 +86,21 @@ pub fn of_dropped_lines(
 
 pub fn of_labels(grid: &Grid<f64>, options: &LoadOptions) -> Option<String> {
     // A picture whose first row rises in equal steps has more that do so. The corner may be any filler.
-    let starts_with_ramp = |own: &Grid<f64>| {
+    let starts_with_ramp = |lines: &Grid<f64>| {
         let rises = |row: usize| {
-            let cells = own.row(row).iter().map(|&value| Cell::Decimal(value));
-            is_ramp(cells.clone()) || own.columns() > 4 && is_ramp(cells.skip(1))
+            let cells = lines.row(row).iter().map(|&value| Cell::Decimal(value));
+            is_ramp(cells.clone()) || lines.columns() > 4 && is_ramp(cells.skip(1))
         };
-        own.rows() > 1 && rises(0) && !(1..own.rows().min(3)).all(rises)
+        // Labels in uneven steps, such as wavelengths, show where they alone are rounded to whole numbers.
+        let is_whole = |value: &f64| value.fract() == 0.0;
+        let is_rounded = || {
+            let first = lines.row(0);
+            first.len() >= 3
+                && (first.is_sorted_by(|a, b| a < b) || first.is_sorted_by(|a, b| a > b))
+                && first.iter().all(is_whole)
+                && !lines.row(1).iter().any(is_whole)
+        };
+        lines.rows() > 1 && (rises(0) && !(1..lines.rows().min(3)).all(rises) || is_rounded())
     };
     let turned = grid.transposed();
     if options.index.is_none() && is_list_of_points(&turned) {
@@ -98,9 +112,9 @@ pub fn of_labels(grid: &Grid<f64>, options: &LoadOptions) -> Option<String> {
     ];
     let (_, _, side, option) = sides
         .into_iter()
-        .find(|(own, given, ..)| given.is_none() && starts_with_ramp(own))?;
+        .find(|(lines, given, ..)| given.is_none() && starts_with_ramp(lines))?;
     Some(format!(
-        "the first {side} runs in equal steps, as labels do, but is read as data; say {option}=true or {option}=false"
+        "the first {side} runs in steps, as labels do, but is read as data; say {option}=true or {option}=false"
     ))
 }
 

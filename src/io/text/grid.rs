@@ -70,7 +70,7 @@ pub fn parse(text: &str, options: &LoadOptions, control: &Control) -> Result<Gri
         bail!("row {}, column {named}: the cell is empty", rows[0].line);
     }
     let first = first_data_column(headings.last(), rows, options.index)?;
-    let mut grid = numbers(rows, first, delimiter)?;
+    let mut grid = numbers(rows, first, delimiter, options.header.is_none())?;
     if let Some(missing) = headings.iter().find_map(|row| no_data_value(row.text)) {
         grid = grid.map(|&value| if value == missing { f64::NAN } else { value });
     }
@@ -96,11 +96,23 @@ fn no_data_value(line: &str) -> Option<f64> {
 }
 
 /// The rows from column `first` on, which must all be numbers.
-fn numbers(rows: &[TextRow], first: usize, delimiter: u8) -> Result<Grid<f64>> {
+fn numbers(
+    rows: &[TextRow],
+    first: usize,
+    delimiter: u8,
+    may_be_header: bool,
+) -> Result<Grid<f64>> {
     let mut widths: Vec<usize> = rows.iter().map(|row| row.cells.len()).collect();
     widths.sort_unstable();
     let width = widths[widths.len() / 2];
     let mut values = Vec::with_capacity(rows.len() * width);
+    let hint = |line: usize| {
+        if line == rows[0].line && may_be_header {
+            "; if this row is a header, say header=true"
+        } else {
+            ""
+        }
+    };
     for TextRow {
         line, text, cells, ..
     } in rows
@@ -120,13 +132,21 @@ fn numbers(rows: &[TextRow], first: usize, delimiter: u8) -> Result<Grid<f64>> {
             values.push(
                 cell.value()
                     .or((*cell == Cell::Gap).then_some(f64::NAN))
-                    .ok_or_else(|| invalid!("row {line}, column {}: {}", at + 1, problem()))?,
+                    .ok_or_else(|| {
+                        invalid!(
+                            "row {line}, column {}: {}{}",
+                            at + 1,
+                            problem(),
+                            hint(*line)
+                        )
+                    })?,
             );
         }
         let (count, column) = (cells.len(), cells.len().min(width) + 1);
         ensure!(
             count == width,
-            "row {line}, column {column}: the grid is ragged; this row has {count} values and others have {width}"
+            "row {line}, column {column}: the grid is ragged; this row has {count} values and others have {width}{}",
+            hint(*line)
         );
     }
     Ok(Grid::new(rows.len(), width.saturating_sub(first), values))

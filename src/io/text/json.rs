@@ -82,7 +82,7 @@ fn construct(data: &Data, control: &Control) -> Result<Shape> {
         ("path", [Data::Text(data), first, second]) => {
             let row = |row: &Data| {
                 row.numbers()
-                    .and_then(|own| own.try_into().ok())
+                    .and_then(|entries| entries.try_into().ok())
                     .ok_or_else(malformed)
             };
             Shape::path(data, control)?.moved(&Affine([row(first)?, row(second)?]), control)
@@ -113,10 +113,10 @@ struct Encoder {
 }
 
 impl Encoder {
-    fn number(&self, own: &Number) -> Value {
-        match number(own) {
-            Value::Number(_) if self.hides_signs && own.to_f64().is_sign_negative() => {
-                own.to_string().into()
+    fn number(&self, entry: &Number) -> Value {
+        match number(entry) {
+            Value::Number(_) if self.hides_signs && entry.to_f64().is_sign_negative() => {
+                entry.to_string().into()
             }
             value => value,
         }
@@ -140,7 +140,11 @@ impl Encoder {
 
     fn encode(&mut self, data: &Data, pointer: &str) -> Value {
         let rows = |this: &Self| {
-            let row = |row: Vec<Number>| row.iter().map(|own| this.number(own)).collect::<Value>();
+            let row = |row: Vec<Number>| {
+                row.iter()
+                    .map(|entry| this.number(entry))
+                    .collect::<Value>()
+            };
             data.number_rows()
                 .into_iter()
                 .flatten()
@@ -151,7 +155,7 @@ impl Encoder {
             Data::Nothing => return Value::Null,
             Data::Bool(truth) => return (*truth).into(),
             Data::Text(text) => return text.clone().into(),
-            Data::Number(own) if self.number(own).is_number() => return number(own),
+            Data::Number(entry) if self.number(entry).is_number() => return number(entry),
             Data::List(items) => {
                 return items
                     .iter()
@@ -169,7 +173,7 @@ impl Encoder {
                         .collect(),
                 );
             }
-            Data::Number(own) => (self.number(own), vec![own]),
+            Data::Number(entry) => (self.number(entry), vec![entry]),
             Data::Polynomial(polynomial) => (
                 polynomial.to_string().into(),
                 polynomial.numbers().collect(),
@@ -303,12 +307,13 @@ impl Decoder<'_> {
 
     fn number(&self, value: &Value, decimals: Decimals) -> Result<Number> {
         match value {
-            Value::Number(own) => Ok(own
+            Value::Number(written) => Ok(written
                 .as_i64()
-                .map_or_else(|| own.as_f64().unwrap_or(f64::NAN).into(), Number::from)),
+                .map_or_else(|| written.as_f64().unwrap_or(f64::NAN).into(), Number::from)),
             Value::String(text) => (self.polynomial(text, decimals)?.to_constant())
                 .ok_or_else(|| invalid!("expected a number, found a polynomial")),
             Value::Null => Ok(f64::NAN.into()),
+            Value::Bool(truth) => Ok(i64::from(*truth).into()),
             _ => bail!("expected a number"),
         }
     }
@@ -430,8 +435,13 @@ impl Decoder<'_> {
 
 /// A saved document; or, from any other source, an array of rows or an object with `values`.
 pub fn read(text: &str, control: &Control) -> Result<Data> {
-    let document: Value =
-        serde_json::from_str(text).map_err(|error| invalid!("it is not valid JSON: {error}"))?;
+    // Python writes NaN, which JSON does not have.
+    let document: Value = serde_json::from_str(text).or_else(|error| {
+        serde_json::from_str(&text.replace("NaN", "null")).map_err(|_| match error.is_eof() {
+            true => invalid!("it is not valid JSON, and seems truncated: {error}"),
+            false => invalid!("it is not valid JSON: {error}"),
+        })
+    })?;
     let decoder = Decoder {
         types: &document["types"],
         symbols: symbols_of(&document, control)?,
@@ -447,7 +457,7 @@ pub fn read(text: &str, control: &Control) -> Result<Data> {
             .flatten()
             .flat_map(Value::as_array)
             .flatten()
-            .all(Value::is_number);
+            .all(|cell| cell.is_number() || cell.is_boolean());
         return Ok(if is_whole {
             samples.to_float()
         } else {
@@ -455,6 +465,14 @@ pub fn read(text: &str, control: &Control) -> Result<Data> {
         }
         .into());
     }
-    check_version(document["version"].as_u64())?;
+    // Another program that rewrote the file may have made the version 1.0 or "1".
+    let version = document["version"].to_string();
+    check_version(
+        version
+            .trim_matches('"')
+            .trim_end_matches(".0")
+            .parse()
+            .ok(),
+    )?;
     decoder.decode(document.get("value").unwrap_or(&document), "")
 }

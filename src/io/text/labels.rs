@@ -40,13 +40,44 @@ fn is_numbering(cells: impl Iterator<Item = Cell> + Clone) -> bool {
     cells.clone().count() >= 2 && (counts_from(0.0) || counts_from(1.0))
 }
 
-/// Whether there are at least three cells, in equal steps that are not zero.
+/// The place value of the last digit, if the values were rounded to a count of decimals, and if to one of significant digits.
+fn rounding_units(values: &[f64]) -> [f64; 2] {
+    let (mut most_digits, mut highest, mut finest) = (0, i32::MIN, 0);
+    for value in values.iter().filter(|value| value.is_normal()) {
+        let text = format!("{:e}", value.abs());
+        let (digits, exponent) = text.split_once('e').unwrap_or_default();
+        let (digits, exponent) = (
+            digits.replace('.', "").len() as i32,
+            exponent.parse().unwrap_or(0),
+        );
+        (most_digits, highest, finest) = (
+            most_digits.max(digits),
+            highest.max(exponent),
+            finest.min(exponent + 1 - digits),
+        );
+    }
+    [finest, highest + 1 - most_digits].map(|power| 10f64.powi(power))
+}
+
+/// Whether there are at least three cells, in steps that are not zero and are equal but for rounding.
 pub fn is_ramp(cells: impl Iterator<Item = Cell>) -> bool {
     let values: Vec<f64> = cells.map(|cell| cell.value().unwrap_or(f64::NAN)).collect();
-    values.len() >= 3
-        && values.windows(3).all(|three| {
-            (three[0] - 2.0 * three[1] + three[2]).abs() < 1e-6 * (three[1] - three[0]).abs()
-        })
+    let [first, _, .., last] = values[..] else {
+        return false;
+    };
+    let step = (last - first) / (values.len() - 1) as f64;
+    // The fewer the cells, the more easily they come near a line by chance.
+    let least_step = match values.len() {
+        3 => 20.0,
+        4 => 3.0,
+        _ => 2.0,
+    };
+    let units = rounding_units(&values)
+        .into_iter()
+        .filter(|unit| step.abs() > least_step * unit);
+    let tolerance = 1e-6 * step.abs() + units.fold(0.0, f64::max);
+    (values.iter().zip(0u32..))
+        .all(|(value, at)| (value - first - step * f64::from(at)).abs() < tolerance)
 }
 
 /// Whether `count` numbers that count up are labels. They are if the `body` has decimals, or if
@@ -151,7 +182,7 @@ pub fn first_data_column(
     let is_index = match given {
         Some(given) => given,
         None if width < 2 => false,
-        None if header.is_some_and(|own| is_unnamed(own) || is_named(own))
+        None if header.is_some_and(|row| is_unnamed(row) || is_named(row))
             || rows.len() > 1 && column(rows, first).all(|cell| cell == Cell::Word) =>
         {
             true
@@ -162,8 +193,8 @@ pub fn first_data_column(
     };
     // More labels may follow an index: names, or an older index that pandas saved as a column.
     let is_label = |&at: &usize| {
-        let is_old_index = header.is_some_and(|own| {
-            own.cells.get(at) == Some(&Cell::Word) && own.text.contains("Unnamed: ")
+        let is_old_index = header.is_some_and(|row| {
+            row.cells.get(at) == Some(&Cell::Word) && row.text.contains("Unnamed: ")
         });
         column(rows, at).all(|cell| cell == Cell::Word)
             || is_old_index && is_numbering(column(rows, at))
