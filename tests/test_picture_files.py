@@ -103,6 +103,8 @@ def test_missing_strips_and_tiles():
         write_tiff([chunks[0], b"", chunks[2]], tags)
         values, said = warned(loading())
         assert np.array_equal(values, GRID * [[1], [0], [1]]) and "missing" in said
+        write_tiff(chunks, {**tags, 325 if 322 in tags else 279: [9999] * 3})
+        assert np.array_equal(read(), GRID)
         write_tiff(chunks[:2], tags)
         assert "missing" in refusal(loading())
         write_tiff([*chunks[:2], b"\1"], tags)

@@ -3,13 +3,13 @@
 use crate::control::{Error, invalid};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Storage {
+pub enum StoredType {
     Unsigned,
     Signed,
     Float,
 }
 
-impl Storage {
+impl StoredType {
     /// Whether `value` reads numbers of this many bits.
     pub fn has_width(self, width: usize) -> bool {
         match self {

@@ -9,7 +9,7 @@ use flate2::bufread::ZlibDecoder;
 
 use super::{complex_error, from_columns, place_of, plane_of, unread_error};
 use crate::control::{Control, Error, Result, ensure, invalid};
-use crate::io::binary::{Storage, bits_of, truncated};
+use crate::io::binary::{StoredType, bits_of, truncated};
 use crate::io::options::LoadOptions;
 use crate::sampling::Samples;
 
@@ -157,12 +157,12 @@ impl<'a> MatVariable<'a> {
         }
         .next()?;
         let (storage, size) = match kind {
-            1 | 3 | 5 => (Storage::Signed, 1 << (kind / 2)),
-            2 | 4 | 6 => (Storage::Unsigned, 1 << (kind / 2 - 1)),
-            7 => (Storage::Float, 4),
-            9 => (Storage::Float, 8),
-            12 => (Storage::Signed, 8),
-            13 => (Storage::Unsigned, 8),
+            1 | 3 | 5 => (StoredType::Signed, 1 << (kind / 2)),
+            2 | 4 | 6 => (StoredType::Unsigned, 1 << (kind / 2 - 1)),
+            7 => (StoredType::Float, 4),
+            9 => (StoredType::Float, 8),
+            12 => (StoredType::Signed, 8),
+            13 => (StoredType::Unsigned, 8),
             _ => return None,
         };
         Some(storage.values(size, is_big_endian, data).collect())

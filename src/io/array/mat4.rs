@@ -1,7 +1,7 @@
 //! MATLAB's files of version 4. Each variable is five 32-bit numbers, its name and its values.
 
 use super::{NamedArray, complex_error};
-use crate::io::binary::{Storage, bits_of};
+use crate::io::binary::{StoredType, bits_of};
 
 const HEADER_BYTES: usize = 20;
 
@@ -26,12 +26,12 @@ fn variable(bytes: &[u8], is_big_endian: bool) -> Option<(NamedArray, &[u8])> {
 
     // The decimal digits of `kind` are the byte order, a zero, the type of the values, and that of the matrix.
     let (size, storage) = match kind.checked_sub(1000 * u64::from(is_big_endian))? / 10 {
-        0 => (8, Storage::Float),
-        1 => (4, Storage::Float),
-        2 => (4, Storage::Signed),
-        3 => (2, Storage::Signed),
-        4 => (2, Storage::Unsigned),
-        5 => (1, Storage::Unsigned),
+        0 => (8, StoredType::Float),
+        1 => (4, StoredType::Float),
+        2 => (4, StoredType::Signed),
+        3 => (2, StoredType::Signed),
+        4 => (2, StoredType::Unsigned),
+        5 => (1, StoredType::Unsigned),
         _ => return None,
     };
     let (name, rest) = rest.split_at_checked(name_length as usize)?;

@@ -6,7 +6,7 @@ use super::plane_of;
 use crate::algebra::Grid;
 use crate::control::{Control, Result, bail, ensure, invalid, limits};
 use crate::data::Data;
-use crate::io::binary::{Storage, bits_of, truncated};
+use crate::io::binary::{StoredType, bits_of, truncated};
 use crate::io::options::LoadOptions;
 use crate::number::{Kind, Number};
 use crate::sampling::Samples;
@@ -97,9 +97,9 @@ pub fn read(mut bytes: &[u8], options: &LoadOptions) -> Result<Data> {
     let [rows, columns] = size_of(header.shape(), options)?;
     let size = dtype.size_field() as usize;
     let storage = match (dtype.type_char(), size) {
-        (TypeChar::Bool | TypeChar::Uint, 1..=8) => Storage::Unsigned,
-        (TypeChar::Int, 1..=8) => Storage::Signed,
-        (TypeChar::Float, 2 | 4 | 8 | LONG_DOUBLE_BYTES) => Storage::Float,
+        (TypeChar::Bool | TypeChar::Uint, 1..=8) => StoredType::Unsigned,
+        (TypeChar::Int, 1..=8) => StoredType::Signed,
+        (TypeChar::Float, 2 | 4 | 8 | LONG_DOUBLE_BYTES) => StoredType::Float,
         _ => bail!(
             "the array's type is {dtype}, not a real number that is read; convert it with astype(float)"
         ),

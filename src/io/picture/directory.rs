@@ -1,6 +1,6 @@
 //! The directories of tags that TIFF, BigTIFF and EXIF data are made of.
 
-use crate::io::binary::{Storage, bits_of, part};
+use crate::io::binary::{StoredType, bits_of, part};
 
 pub mod tag {
     pub const SUBFILE_TYPE: u16 = 254;
@@ -131,11 +131,12 @@ impl<'a> Directory<'a> {
         Some((kind, size, bytes))
     }
 
-    /// Whether the values of every tag lie within the file.
-    pub fn is_whole(&self) -> bool {
-        self.entries
-            .chunks_exact(self.entry_bytes())
-            .all(|entry| self.values(entry).is_some())
+    /// The tags whose values do not lie within the file. They read as absent.
+    pub fn broken_tags(&self) -> impl Iterator<Item = u16> {
+        let entries = self.entries.chunks_exact(self.entry_bytes());
+        entries
+            .filter(|entry| self.values(entry).is_none())
+            .map(|entry| self.unsigned(&entry[..2]) as u16)
     }
 
     pub fn has(&self, tag: u16) -> bool {
@@ -176,7 +177,7 @@ impl<'a> Directory<'a> {
         let (kind, size, bytes) = self.find(tag);
         bytes.chunks_exact(size).map(move |value| match kind {
             RATIONAL => self.unsigned(&value[..4]) as f64 / self.unsigned(&value[4..]) as f64,
-            FLOAT | DOUBLE => Storage::Float.value(8 * size, self.unsigned(value)),
+            FLOAT | DOUBLE => StoredType::Float.value(8 * size, self.unsigned(value)),
             _ => self.unsigned(value) as f64,
         })
     }

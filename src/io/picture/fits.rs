@@ -3,7 +3,7 @@
 use super::metadata::Metadata;
 use super::raster::{Raster, choose_page};
 use crate::control::{Control, Result, bail, ensure, invalid};
-use crate::io::binary::{Storage, bits_of, part, signed, truncated};
+use crate::io::binary::{StoredType, bits_of, part, signed, truncated};
 use crate::io::options::LoadOptions;
 use crate::sampling::Samples;
 
@@ -154,16 +154,16 @@ impl<'a> Unit<'a> {
         );
         options.check_size(size)?;
         let (storage, width) = match self.required::<i64>("BITPIX")? {
-            8 => (Storage::Unsigned, 8),
-            width @ (16 | 32 | 64) => (Storage::Signed, width as usize),
-            width @ (-32 | -64) => (Storage::Float, -width as usize),
+            8 => (StoredType::Unsigned, 8),
+            width @ (16 | 32 | 64) => (StoredType::Signed, width as usize),
+            width @ (-32 | -64) => (StoredType::Float, -width as usize),
             other => bail!("its FITS header has BITPIX = {other}, which is no type of number"),
         };
         let (scale, zero): (f64, f64) = (
             self.number("BSCALE")?.unwrap_or(1.0),
             self.number("BZERO")?.unwrap_or(0.0),
         );
-        let blank: Option<i64> = if storage == Storage::Float {
+        let blank: Option<i64> = if storage == StoredType::Float {
             None
         } else {
             self.number("BLANK")?
@@ -174,13 +174,13 @@ impl<'a> Unit<'a> {
 
         let stored = |at: usize, _| {
             let bits = bits_of(&bytes[at * width / 8..][..width / 8], true) as u64;
-            let integer = if storage == Storage::Signed {
+            let integer = if storage == StoredType::Signed {
                 signed(width, bits)
             } else {
                 bits as i64
             };
             match storage {
-                Storage::Float => zero + scale * storage.value(width, bits),
+                StoredType::Float => zero + scale * storage.value(width, bits),
                 _ if blank == Some(integer) => f64::NAN,
                 // Unsigned values of 64 bits are stored less 2^63, and would lose their low bits as doubles.
                 _ if scale == 1.0 && zero == 63f64.exp2() => {

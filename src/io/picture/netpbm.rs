@@ -4,7 +4,7 @@
 
 use super::raster::{Raster, choose_page};
 use crate::control::{Control, Result, ensure, invalid};
-use crate::io::binary::{Storage, packed, truncated};
+use crate::io::binary::{StoredType, packed, truncated};
 use crate::io::options::LoadOptions;
 use crate::sampling::Samples;
 
@@ -128,14 +128,14 @@ impl PnmHeader {
                 .collect(),
             b'5'..=b'7' => {
                 let size = if self.maximum < 256.0 { 1 } else { 2 };
-                Storage::Unsigned
+                StoredType::Unsigned
                     .values(size, true, take(rows * width * size)?)
                     .collect()
             }
             b'f' | b'F' => {
                 let rows = take(rows * width * 4)?.chunks_exact(width * 4).rev();
                 return Ok(rows
-                    .flat_map(|row| Storage::Float.values(4, self.maximum > 0.0, row))
+                    .flat_map(|row| StoredType::Float.values(4, self.maximum > 0.0, row))
                     .collect());
             }
             _ => {

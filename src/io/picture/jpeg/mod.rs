@@ -30,7 +30,7 @@ pub fn decode(
     check_size: impl Fn([usize; 2]) -> Result<()>,
     control: &Control,
 ) -> Result<DecodedJpeg> {
-    let survey = scans::check(bytes, check_size, control)?;
+    let header = scans::check(bytes, check_size, control)?;
     // The decoder greys the last rows of a file that lacks only its end marker.
     let ended = [bytes, &[0xFF, scans::END_OF_IMAGE]].concat();
     let unreadable =
@@ -49,9 +49,9 @@ pub fn decode(
 
     let mut metadata = Metadata::of_exif(decoder.exif().map(Vec::as_slice));
     metadata.declares_curve |= decoder.icc_profile().is_some();
-    metadata.aspects.extend(survey.aspect);
+    metadata.aspects.extend(header.aspect);
     Ok(DecodedJpeg {
-        size: survey.size,
+        size: header.size,
         pixels,
         metadata,
     })

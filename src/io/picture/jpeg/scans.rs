@@ -17,7 +17,7 @@ const JFIF: u8 = 0xE0;
 const MOST_SCANS: usize = 100;
 
 #[derive(Default)]
-pub struct Survey {
+pub struct JpegHeader {
     pub size: [usize; 2],
     /// The width of a pixel over its height.
     pub aspect: Option<f64>,
@@ -148,8 +148,8 @@ impl Scan {
 }
 
 #[derive(Default)]
-struct Frame<'a> {
-    survey: Survey,
+struct JpegFrame<'a> {
+    header: JpegHeader,
     is_progressive: bool,
     components: Vec<Component>,
     /// Four for the first coefficient of a block, and four for the others.
@@ -170,7 +170,7 @@ fn next_marker(rest: &mut &[u8]) -> Option<u8> {
     rest.split_off(..at + 2)?.last().copied()
 }
 
-impl<'a> Frame<'a> {
+impl<'a> JpegFrame<'a> {
     fn read_header(&mut self, segment: &[u8]) -> Result<()> {
         let (header, components) = segment.split_at_checked(6).ok_or_else(corrupt)?;
         ensure!(
@@ -178,7 +178,7 @@ impl<'a> Frame<'a> {
             "JPEG with {} bits a sample is not read; save it again as TIFF or PNG",
             header[0]
         );
-        self.survey.size = [1, 3].map(|at| bits_of(&header[at..at + 2], true) as usize);
+        self.header.size = [1, 3].map(|at| bits_of(&header[at..at + 2], true) as usize);
         let component = |&[id, sampling, _]: &[u8; 3]| Component {
             id,
             sampling: [sampling & 15, sampling >> 4].map(|blocks| usize::from(blocks.clamp(1, 4))),
@@ -193,7 +193,7 @@ impl<'a> Frame<'a> {
             .map(component)
             .collect();
         ensure!(
-            !self.survey.size.contains(&0),
+            !self.header.size.contains(&0),
             "the JPEG's header does not state its size"
         );
         Ok(())
@@ -274,7 +274,7 @@ impl<'a> Frame<'a> {
             } else {
                 1
             };
-            (self.survey.size[axis] * share).div_ceil(8 * most)
+            (self.header.size[axis] * share).div_ceil(8 * most)
         };
         let units = units_along(0) * units_along(1);
         if scan.first > 0 {
@@ -327,8 +327,8 @@ pub fn check(
     mut rest: &[u8],
     check_size: impl Fn([usize; 2]) -> Result<()>,
     control: &Control,
-) -> Result<Survey> {
-    let (mut frame, mut scans) = (Frame::default(), 0);
+) -> Result<JpegHeader> {
+    let (mut frame, mut scans) = (JpegFrame::default(), 0);
     let ends_in_zeros = rest.ends_with(&[0, 0]);
     loop {
         let marker = match next_marker(&mut rest) {
@@ -351,8 +351,8 @@ pub fn check(
             0xC0..=PROGRESSIVE_FRAME => {
                 frame.is_progressive = marker == PROGRESSIVE_FRAME;
                 frame.read_header(segment)?;
-                check_size(frame.survey.size)?;
-                limits::PICTURE_PIXELS.check(frame.survey.size.iter().product())?;
+                check_size(frame.header.size)?;
+                limits::PICTURE_PIXELS.check(frame.header.size.iter().product())?;
             }
             HUFFMAN_TABLES => frame.read_tables(segment).ok_or_else(corrupt)?,
             0xC3..=0xCF | 0xF7 => bail!(
@@ -361,7 +361,7 @@ pub fn check(
             RESTART_INTERVAL => frame.restart_interval = bits_of(segment, true) as u16 as usize,
             JFIF if segment.starts_with(b"JFIF\0") && segment.len() >= 12 => {
                 let [across, down] = [8, 10].map(|at| bits_of(&segment[at..at + 2], true) as f64);
-                frame.survey.aspect = Some(down / across);
+                frame.header.aspect = Some(down / across);
             }
             START_OF_SCAN => {
                 scans += 1;
@@ -386,5 +386,5 @@ pub fn check(
     if frame.has_spare_data {
         control.warn("the JPEG has data left over after its last block, so it may be corrupt; look at the picture");
     }
-    Ok(frame.survey)
+    Ok(frame.header)
 }

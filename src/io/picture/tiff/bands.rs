@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::compression::{Compression, Extent};
 use crate::control::{Control, Result, bail, ensure, limits};
-use crate::io::binary::{Storage, bits_of, packed, part, truncated};
+use crate::io::binary::{StoredType, bits_of, packed, part, truncated};
 use crate::io::picture::directory::{Directory, tag};
 
 const LOWEST_BIT_FIRST: u64 = 2;
@@ -19,12 +19,12 @@ enum Predictor {
     FloatingPoint,
 }
 
-pub struct Bands<'a> {
+pub struct TiffBands<'a> {
     page: Directory<'a>,
     pub size: [usize; 2],
     pub count: usize,
     pub bits: usize,
-    pub storage: Storage,
+    pub storage: StoredType,
     /// Each band has strips or tiles to itself.
     pub is_planar: bool,
     pub compression: Compression,
@@ -33,7 +33,7 @@ pub struct Bands<'a> {
     is_packed: bool,
 }
 
-impl<'a> Bands<'a> {
+impl<'a> TiffBands<'a> {
     pub fn of(page: Directory<'a>) -> Result<Self> {
         let shared = |tag: u16| {
             let first = page.integer(tag).unwrap_or(1);
@@ -44,9 +44,9 @@ impl<'a> Bands<'a> {
             Ok(first)
         };
         let storage = match shared(tag::SAMPLE_FORMAT)? {
-            1 => Storage::Unsigned,
-            2 => Storage::Signed,
-            3 => Storage::Float,
+            1 => StoredType::Unsigned,
+            2 => StoredType::Signed,
+            3 => StoredType::Float,
             _ => bail!("its TIFF samples are complex or of no stated type, which are not read"),
         };
         let bits = shared(tag::BITS_PER_SAMPLE)? as usize;
@@ -84,7 +84,7 @@ impl<'a> Bands<'a> {
             predictor,
             // tifffile packs integers of 24 bits too, where libtiff follows the byte order.
             is_packed: !bits.is_multiple_of(8)
-                || bits == 24 && storage != Storage::Float && page.is_from_tifffile(),
+                || bits == 24 && storage != StoredType::Float && page.is_from_tifffile(),
         })
     }
 
@@ -125,13 +125,9 @@ impl<'a> Bands<'a> {
         let starts = list([tag::TILE_OFFSETS, tag::STRIP_OFFSETS]);
         let mut lengths = list([tag::TILE_BYTE_COUNTS, tag::STRIP_BYTE_COUNTS]);
         let file = self.page.file;
-        // Some old programs state no lengths.
-        if lengths.is_empty() && self.page.is_whole() {
-            lengths.extend(
-                starts
-                    .iter()
-                    .map(|&start| (file.len() as u64).saturating_sub(start).max(1)),
-            );
+        // Some programs state no lengths, or too long ones. Data that does fall short shows when it is unpacked.
+        if lengths.is_empty() {
+            lengths.resize(starts.len(), u64::MAX);
         }
         let listed = starts.len().min(lengths.len());
         ensure!(
@@ -140,7 +136,12 @@ impl<'a> Bands<'a> {
         );
         let chunk = |(start, length)| match (start, length) {
             (0, _) | (_, 0) => Ok(&file[..0]),
-            _ => part(file, start, length).ok_or_else(|| truncated("TIFF")),
+            _ => part(
+                file,
+                start,
+                u64::min(length, (file.len() as u64).saturating_sub(start)).max(1),
+            )
+            .ok_or_else(|| truncated("TIFF")),
         };
         starts.into_iter().zip(lengths).map(chunk).collect()
     }

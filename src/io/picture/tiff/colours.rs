@@ -1,9 +1,9 @@
 //! What the bands of a TIFF page mean: grey, colours, opacity, or numbers in a palette.
 
-use super::bands::Bands;
+use super::bands::TiffBands;
 use super::compression::Compression;
 use crate::control::{Control, Result, bail, ensure};
-use crate::io::binary::Storage;
+use crate::io::binary::StoredType;
 use crate::io::options::LoadOptions;
 use crate::io::picture::directory::{Directory, tag};
 use crate::io::picture::raster::Raster;
@@ -16,7 +16,7 @@ const PLAIN_ALPHA: u64 = 2;
 const RAMP_TOLERANCE: f64 = 1.5;
 
 #[derive(PartialEq)]
-enum Model {
+enum ColourModel {
     Grey,
     WhiteIsZero,
     Rgb,
@@ -26,10 +26,10 @@ enum Model {
     Palette(Vec<f64>),
 }
 
-impl Model {
+impl ColourModel {
     fn of(
         page: &Directory,
-        bands: &Bands,
+        bands: &TiffBands,
         options: &LoadOptions,
         control: &Control,
     ) -> Result<Self> {
@@ -106,7 +106,7 @@ fn is_ramp(palette: &[f64]) -> bool {
 
 /// The channels are grey, or red, green and blue, and then each further band.
 pub struct ColourLayout {
-    model: Model,
+    model: ColourModel,
     pub raster: Raster,
     /// The largest value of the type; 1 for floats.
     full: f64,
@@ -121,11 +121,11 @@ pub struct ColourLayout {
 impl ColourLayout {
     pub fn of(
         page: &Directory,
-        bands: &Bands,
+        bands: &TiffBands,
         options: &LoadOptions,
         control: &Control,
     ) -> Result<Self> {
-        let model = Model::of(page, bands, options, control)?;
+        let model = ColourModel::of(page, bands, options, control)?;
         let (colour_bands, colours) = model.bands_and_channels();
         ensure!(
             bands.count >= colour_bands,
@@ -135,11 +135,11 @@ impl ColourLayout {
         options.check_channel(channels)?;
 
         let mut extras = Vec::from_iter(page.integers(tag::EXTRA_SAMPLES).take(channels - colours));
-        if extras.is_empty() && model == Model::Rgb && channels == 4 {
+        if extras.is_empty() && model == ColourModel::Rgb && channels == 4 {
             extras.push(PLAIN_ALPHA);
         }
-        let may_be_frames = model == Model::Rgb
-            && (bands.is_planar || bands.storage != Storage::Unsigned || bands.bits > 16);
+        let may_be_frames = model == ColourModel::Rgb
+            && (bands.is_planar || bands.storage != StoredType::Unsigned || bands.bits > 16);
         // A fourth frame is labelled as plain alpha, and must not fade the one that is chosen.
         let is_frame = may_be_frames && options.channel.is_some();
         let alpha = extras
@@ -156,22 +156,22 @@ impl ColourLayout {
 
         let mut wanted = match options.channel {
             Some(channel) if channel >= colours => vec![channel - colours + colour_bands],
-            Some(channel) if model == Model::Rgb => vec![channel],
+            Some(channel) if model == ColourModel::Rgb => vec![channel],
             _ => Vec::from_iter(0..colour_bands),
         };
         wanted.extend(alpha.map(|extra| colour_bands + extra));
         wanted.dedup();
 
         let full = match bands.storage {
-            Storage::Float => 1.0,
-            Storage::Signed => (bands.bits.max(2) as f64 - 1.0).exp2() - 1.0,
-            Storage::Unsigned => (bands.bits as f64).exp2() - 1.0,
+            StoredType::Float => 1.0,
+            StoredType::Signed => (bands.bits.max(2) as f64 - 1.0).exp2() - 1.0,
+            StoredType::Unsigned => (bands.bits as f64).exp2() - 1.0,
         };
         // The small depths that PNG also has run to 255, as they do there.
         let is_stretched = match model {
-            Model::Palette(_) => true,
-            Model::WhiteIsZero => false,
-            _ => matches!(bands.bits, 1 | 2 | 4) && bands.storage == Storage::Unsigned,
+            ColourModel::Palette(_) => true,
+            ColourModel::WhiteIsZero => false,
+            _ => matches!(bands.bits, 1 | 2 | 4) && bands.storage == StoredType::Unsigned,
         };
         let raster = Raster {
             size: bands.size,
@@ -180,7 +180,7 @@ impl ColourLayout {
             is_colour: colours == 3,
             channels,
             alpha: alpha.map(|extra| colours + extra),
-            is_negative: model == Model::WhiteIsZero,
+            is_negative: model == ColourModel::WhiteIsZero,
         };
         // tifffile labels every array of truth values so, and means nothing by it.
         if raster.is_negative && !(bands.bits == 1 && page.is_from_tifffile()) {
@@ -215,14 +215,14 @@ impl ColourLayout {
         let ((colour_bands, colours), full) = (self.model.bands_and_channels(), self.full);
         let value = match &self.model {
             _ if channel >= colours => band(channel - colours + colour_bands),
-            Model::Palette(palette) => {
+            ColourModel::Palette(palette) => {
                 return palette
                     .get(channel * palette.len() / 3 + band(0) as usize)
                     .copied()
                     .unwrap_or(0.0);
             }
-            Model::Cmyk => (full - band(channel)) * (1.0 - band(3) / full),
-            Model::YCbCr => {
+            ColourModel::Cmyk => (full - band(channel)) * (1.0 - band(3) / full),
+            ColourModel::YCbCr => {
                 // The weights of Cb and Cr in red, green and blue, from Rec. 601.
                 let [of_blue, of_red] =
                     [[0.0, 1.402], [-0.344136, -0.714136], [1.772, 0.0]][channel];
@@ -230,7 +230,7 @@ impl ColourLayout {
                 (band(0) + of_blue * (band(1) - middle) + of_red * (band(2) - middle))
                     .clamp(0.0, full)
             }
-            Model::Grey | Model::WhiteIsZero | Model::Rgb => band(channel),
+            ColourModel::Grey | ColourModel::WhiteIsZero | ColourModel::Rgb => band(channel),
         };
         let opacity = self
             .premultiplier

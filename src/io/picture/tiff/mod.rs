@@ -16,11 +16,23 @@ use crate::control::{Control, Result, ensure};
 use crate::io::binary::truncated;
 use crate::io::options::LoadOptions;
 use crate::sampling::{Samples, Values};
-use bands::Bands;
+use bands::TiffBands;
 use colours::ColourLayout;
 
 /// The bits of NewSubfileType for a smaller copy and for a transparency mask.
 const NOT_A_PAGE: u64 = 0b101;
+
+/// The tags that may be stored apart from their directory, and without which the pixels would be misread.
+const LAYOUT_TAGS: [u16; 8] = [
+    tag::BITS_PER_SAMPLE,
+    tag::SAMPLE_FORMAT,
+    tag::EXTRA_SAMPLES,
+    tag::COLOUR_MAP,
+    tag::STRIP_OFFSETS,
+    tag::STRIP_BYTE_COUNTS,
+    tag::TILE_OFFSETS,
+    tag::TILE_BYTE_COUNTS,
+];
 
 /// ImageJ numbers its calibration functions. The polynomials come first, from the straight line on.
 const LAST_POLYNOMIAL: f64 = 3.0;
@@ -122,11 +134,17 @@ pub fn read(bytes: &[u8], options: &LoadOptions, control: &Control) -> Result<Sa
         ..options.clone()
     };
     ensure!(
-        page.is_whole(),
-        "the TIFF file is truncated or damaged: a tag's values lie past its end"
+        !page.broken_tags().any(|tag| LAYOUT_TAGS.contains(&tag)),
+        "{}",
+        truncated("TIFF")
     );
+    if let Some(tag) = page.broken_tags().next() {
+        control.warn(&format!(
+            "the TIFF file is truncated or damaged: its tag {tag} lies past its end, and is ignored"
+        ));
+    }
 
-    let bands = Bands::of(page)?;
+    let bands = TiffBands::of(page)?;
     options.check_size(bands.size)?;
     let layout = ColourLayout::of(&page, &bands, options, control)?;
     let no_data = page
