@@ -98,7 +98,8 @@ fn trace_at(
                     .zip(&previous)
                     .any(|(new, old)| (new - old).abs() > 0.2)
             {
-                if at == 0 && strip[0] > -1.0 {
+                // A jump is a side that is vertical, or too steep for the slices to follow.
+                if at > 0 || strip[0] > -1.0 {
                     let changed = combine(&ends, &previous, |new, old| new != old);
                     sides.extend(changed.chunks(2).map(|side| {
                         side.iter()
