@@ -28,7 +28,7 @@ def gaussian(radius):
 
 def blurred(ellipses, size=(SIDE, SIDE), profile=gaussian):
     rows, columns = (np.mgrid[: size[0] * FINE, : size[1] * FINE] - FINE // 2) / FINE
-    sharp = np.max([np.clip(0.5 - FINE * distance(own, columns, rows), 0, 1) for own in ellipses], axis=0)
+    sharp = np.max([np.clip(0.5 - FINE * distance(oval, columns, rows), 0, 1) for oval in ellipses], axis=0)
     kernel = profile(np.hypot(*np.mgrid[-8 * FINE : 8 * FINE + 1, -8 * FINE : 8 * FINE + 1]) / FINE)
     fine = signal.fftconvolve(sharp, kernel / kernel.sum(), "same")
     return fine[FINE // 2 :: FINE, FINE // 2 :: FINE].clip(0, 1)
@@ -224,7 +224,7 @@ def test_every_object_is_found_on_uneven_ground():
     )
     assert sorted(row[4] for row in rows) == ["ok"] * 5 + ["touches another object"] * 2 + ["touches the frame"]
     whole = sorted(row for row in rows if row[4] == "ok")
-    assert np.allclose([row[:4] for row in whole], [own[:4] for own in sorted(light + dark)], rtol=0, atol=0.08)
+    assert np.allclose([row[:4] for row in whole], [truth[:4] for truth in sorted(light + dark)], rtol=0, atol=0.08)
     assert np.allclose([row[5] for row in whole], [row[:2] for row in whole])
     assert "reconstruct_each" in algs("reconstruct(load('a.png'), 2).status")
 
@@ -246,8 +246,13 @@ def test_faint_crowded_and_hollow_objects():
     )
     crowd = [(column, row, 7, 7, 0) for column in (18, 35, 52) for row in (18, 35, 52)]
     assert len(statuses(40 + 160 * blurred(crowd, size))) == len(crowd)
-    (ring,) = statuses(40 + 160 * (blurred([(35, 35, 26, 26, 0)], size) - blurred([(35, 35, 19, 19, 0)], size)))
-    assert ring.startswith("poor fit")
+    ring = 40 + 160 * (blurred([(35, 35, 26, 26, 0)], size) - blurred([(35, 35, 19, 19, 0)], size))
+    assert statuses(ring) == ["ok"] * 2
+    code = "d = load('a.png'); T = reconstruct_each(d, 2); [T.parent, T.major, reconstruct_each(d, 4)[0].area]"
+    parents, radii, with_hole = algs(code)
+    assert parents == [None, 0] and radii == pytest.approx([26, 19], abs=0.05)
+    assert with_hole == pytest.approx(np.pi * (26**2 - 19**2), rel=0.01)
+    assert algs("reconstruct(load('a.png'), 2).status").startswith("poor fit")
 
 
 def test_a_picture_that_is_clipped_at_both_ends():

@@ -178,7 +178,7 @@ impl Table {
         };
         let row = |object: &Object| {
             let [column, row] = object.pixel;
-            let axis = |at: usize| object.ellipse.map(|own| own.axes[at]).into();
+            let axis = |at: usize| object.ellipse.map(|ellipse| ellipse.axes[at]).into();
             let measured = if model == Some(ShapeModel::Circle) {
                 axis(0)
             } else {
@@ -190,7 +190,7 @@ impl Table {
                 object.area.into(),
                 axis(0),
                 axis(1),
-                object.ellipse.map(|own| own.angle).into(),
+                object.ellipse.map(|ellipse| ellipse.angle).into(),
                 object.boundary_error.into(),
                 object.status.to_string().into(),
                 object.shape.clone().into(),
@@ -200,6 +200,7 @@ impl Table {
                     .into_iter()
                     .take(added.len()),
             );
+            cells.push(object.parent.into());
             cells
         };
         let columns = [
@@ -217,6 +218,7 @@ impl Table {
             columns: columns
                 .into_iter()
                 .chain(added.iter().copied())
+                .chain(["parent"])
                 .map(String::from)
                 .collect(),
             rows: objects.iter().map(row).collect(),

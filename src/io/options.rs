@@ -102,7 +102,7 @@ impl LoadOptions {
         let name = ["", " (green)", " (blue)"].get(channel).unwrap_or(&"");
         match count {
             1 => {
-                bail!("there is no channel {channel}{name}: it has only one channel, which is grey")
+                bail!("there is no channel {channel}{name}: it is read as one grid of grey values")
             }
             _ => bail!(
                 "there is no channel {channel}{name}: the channels count from 0 to {}",

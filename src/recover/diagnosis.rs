@@ -15,6 +15,8 @@ use super::fit::Fit;
 use super::problem::Problem;
 use super::residual::{Residual, robust_deviation, white_deviation};
 use crate::algebra::Grid;
+use crate::control::Control;
+use crate::sampling::Samples;
 use crate::sampling::cover::Accuracy;
 
 /// No measurement is this good, so a smaller residual is the rounding of a file or of a sampler.
@@ -68,6 +70,26 @@ impl fmt::Display for Status {
             Self::Blank(why) => write!(out, "blank: {why}"),
             Self::TooSmall(why) => write!(out, "too small: {why}"),
             Self::Touches(what) => write!(out, "touches {what}"),
+        }
+    }
+}
+
+/// What to try if a colour picture was read as its luma, and one channel shows far more.
+pub fn channel_advice(samples: &Samples) -> Option<String> {
+    let colour = ["red", "green", "blue"].get(samples.history.clearer_channel?)?;
+    Some(format!(
+        "the edges are far stronger in one colour, so load the picture with channel=\"{colour}\""
+    ))
+}
+
+impl Status {
+    /// Adds advice to the explanation of a problem. A good fit has none, so there the advice is a warning.
+    pub(super) fn advise(&mut self, advice: &str, control: &Control) {
+        match self {
+            Self::PoorFit(why) | Self::NotUnique(why) | Self::Blank(why) => {
+                *why += &format!("; {advice}")
+            }
+            Self::Ok | Self::TooSmall(_) | Self::Touches(_) => control.warn(advice),
         }
     }
 }

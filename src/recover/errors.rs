@@ -122,7 +122,13 @@ impl Response {
         changes.column(0).dot(&self.gradients.column(0))
     }
 
-    /// The RMS distance that the edge is moved by the change for the residual, and by the noise.
+    /// The RMS distance that the edge is moved by one change.
+    pub fn shift(&self, change: &DVector<f64>) -> f64 {
+        let change = change.rows(0, self.movement.nrows());
+        (&self.movement * change).dot(&change).abs().sqrt()
+    }
+
+    /// The same for the change for the residual, and by the noise.
     pub fn shifts(&self, changes: &DMatrix<f64>) -> [f64; 2] {
         let changes = changes.rows(0, self.movement.nrows());
         let squares = (&self.movement * changes).component_mul(&changes).row_sum();

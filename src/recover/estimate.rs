@@ -8,11 +8,12 @@ use super::errors::Uncertainty;
 use super::fit::Fit;
 use super::picture::error_bar;
 use super::picture::flaws::mended;
+use super::picture::glints::glints;
 use super::problem::{Blur, Problem, SEARCH_SIDE};
 use super::search::{Searchable, as_good, price};
 use crate::control::{Control, Result};
 use crate::sampling::Samples;
-use crate::sampling::retouch::specks;
+use crate::sampling::retouch::outliers;
 
 /// The samples, and what can be guessed of them before any shape is known.
 pub struct Observation<'a> {
@@ -46,12 +47,24 @@ impl<'a> Observation<'a> {
         let is_measured = samples.gaps().is_some() || samples.psf.is_some();
         if fits_levels || matches!(problem.blur, Blur::Unknown) || is_measured {
             seen.picture = Some(problem.clone());
-            for (at, _) in specks(&problem.filled().values) {
+            for (at, _) in outliers(&problem.filled().values) {
                 problem.values.to_mut()[at] = f64::NAN;
             }
         }
         let guess = [Camera::plain, guessed_camera][usize::from(fits_levels)];
         seen.camera = guess(problem);
+        let toward_bright = samples.brightness() * seen.camera.lighting.at([0.0; 2])[1].signum();
+        let above_ground = || {
+            seen.camera
+                .undone(problem)
+                .values
+                .map(|value| toward_bright * value)
+        };
+        if fits_levels && let Some(is_glint) = glints(&above_ground()) {
+            *problem = problem.without(|at| is_glint[at]);
+            seen.picture = seen.picture.map(|raw| raw.without(|at| is_glint[at]));
+            seen.camera = guess(problem);
+        }
         if problem.scale > 0.5 * SEARCH_SIDE as f64
             && let Some(zoom) = seen.camera.undone(problem).zoom()
         {

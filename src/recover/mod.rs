@@ -15,7 +15,7 @@
 //! - `course` runs the stages of each method for a polynomial, and `cells` chooses among its curve's cells;
 //! - `models` does the same for circles, polygons and outlines;
 //! - `standard_errors` are those of a shape's measurements, and `cramer_rao` is their bound;
-//! - `objects` finds and fits every object of a picture;
+//! - `objects` finds and fits every object of a picture, and `regions` has its operations on sets of pixels;
 //! - `from_moments` starts from moments instead of samples.
 //!
 //! The same samples always give the same answer: nothing here is random.
@@ -47,6 +47,7 @@ pub(crate) mod objects;
 mod picture;
 mod problem;
 mod reconstruction;
+mod regions;
 mod residual;
 mod search;
 mod settings;
@@ -98,10 +99,34 @@ pub fn reconstruct(
         }
     };
     let mut result = of_observation(samples, &seen, recovery, control)?;
-    if result.levels.is_some() {
-        objects::add_hint(&mut result.status, samples, control)?;
-    }
+    add_advice(
+        &mut result.status,
+        samples,
+        result.levels.is_some(),
+        control,
+    )?;
     Ok(result)
+}
+
+/// Points to a colour that shows more. If `expects_one` object, points a poor fit of several to `reconstruct_each`.
+fn add_advice(
+    status: &mut Status,
+    samples: &Samples,
+    expects_one: bool,
+    control: &Control,
+) -> Result<()> {
+    if let Some(advice) = diagnosis::channel_advice(samples) {
+        status.advise(&advice, control);
+    } else if expects_one
+        && matches!(status, Status::PoorFit(_) | Status::NotUnique(_))
+        && let count @ 2.. = objects::count(samples, control)?
+    {
+        let advice = format!(
+            "the picture seems to hold {count} objects, which reconstruct_each or --each fits one by one"
+        );
+        status.advise(&advice, control);
+    }
+    Ok(())
 }
 
 fn of_observation<'a>(

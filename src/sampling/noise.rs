@@ -82,7 +82,8 @@ pub fn noise_in_stream(
             }
             let [[size, unit], [draws_size, draws_unit]] =
                 [clean, &draws].map(|grid| scaled_norm(grid.entries()));
-            let scale = size / (draws_size * draws_unit) * 10f64.powf(-decibels / 20.0);
+            // The system's power depends on the processor in its last bit.
+            let scale = size / (draws_size * draws_unit) * libm::pow(10.0, -decibels / 20.0);
             for (draw, value) in draws.entries_mut().iter_mut().zip(clean.entries()) {
                 *draw = value + scale * *draw * unit;
             }

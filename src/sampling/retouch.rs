@@ -19,11 +19,11 @@ const STEPS_TAKEN: usize = 5000;
 /// The picture with its gaps and its lone outliers filled in, and the places of those outliers.
 pub fn retouched(values: &Grid<f64>, gaps: Option<&Grid<bool>>) -> (Grid<f64>, Vec<usize>) {
     let mut result = gaps.map_or_else(|| values.clone(), |gaps| filled_in(values, gaps));
-    let outliers = specks(&result);
-    outliers
+    let found = outliers(&result);
+    found
         .iter()
         .for_each(|&(at, value)| result.entries_mut()[at] = value);
-    (result, outliers.into_iter().map(|(at, _)| at).collect())
+    (result, found.into_iter().map(|(at, _)| at).collect())
 }
 
 /// Gaps are filled from their rims inward, each sample with the mean of its known neighbours.
@@ -54,7 +54,7 @@ pub fn filled_in(values: &Grid<f64>, gaps: &Grid<bool>) -> Grid<f64> {
 
 /// Each outlier with the median of its neighbours. The highest and the lowest of those do not count, so a
 /// pair of outliers is found too.
-pub fn specks(values: &Grid<f64>) -> Vec<(usize, f64)> {
+pub fn outliers(values: &Grid<f64>) -> Vec<(usize, f64)> {
     let entries = values.entries();
     if values.rows().min(values.columns()) < 3 {
         return Vec::new();

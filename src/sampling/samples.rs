@@ -388,6 +388,12 @@ impl Samples {
         self.levels
     }
 
+    /// 1 if a greater value is a brighter pixel, and -1 if the levels have turned the picture into its negative.
+    pub(crate) fn brightness(&self) -> f64 {
+        self.levels
+            .map_or(1.0, |levels| (levels.inside - levels.outside).signum())
+    }
+
     /// Rows and columns.
     pub fn size(&self) -> [usize; 2] {
         match self.values() {

@@ -13,6 +13,7 @@ mod manual;
 mod models;
 mod moves;
 mod plots;
+mod processors;
 mod recovery;
 mod reference_values;
 mod scripts;

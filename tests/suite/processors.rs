@@ -79,7 +79,7 @@ const CASES: &[(&str, Promise)] = &[
         Promise::Identical,
     ),
     ("matrix(blurred)", LAST_BITS),
-    ("matrix(noisy)", LAST_BITS),
+    ("matrix(noisy)", Promise::Identical),
     (
         "coeffs(boundary(random_shape(4, seed=1, parts=true)))",
         Promise::Relative(1e-9),

@@ -141,10 +141,11 @@ pub fn with_count(given: &Moments, count: usize, control: &Control) -> Result<Mo
             Err(Error::Invalid(_)) => continue,
             outcome => outcome?,
         };
-        let own = moments(&shape, order, None, None, control)?;
-        let misfit = (in_unit(&own, given, &unit) - &target).norm() / target.norm();
+        let recomputed = moments(&shape, order, None, None, control)?;
+        let misfit = (in_unit(&recomputed, given, &unit) - &target).norm() / target.norm();
         let is_same = |(i, j)| {
-            own.known(i, j)
+            recomputed
+                .known(i, j)
                 .zip(given.known(i, j))
                 .is_none_or(|(a, b)| a.is_same(b))
         };

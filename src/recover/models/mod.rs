@@ -10,12 +10,12 @@ mod rivals;
 
 use std::fmt;
 
+use super::add_advice;
 use super::diagnosis::{Answer, hopeless};
 use super::estimate::Observation;
 use super::family::circle::Circle;
 use super::family::outline::{Outline, Pieces};
 use super::fit::Fit;
-use super::objects;
 use super::problem::Problem;
 use super::settings::Method;
 use crate::algebra::roots::float::Complex64;
@@ -109,9 +109,8 @@ pub fn reconstruct_model(
         return by_moments(samples, count, control);
     }
     let mut result = of_observation(samples, &Observation::of(samples)?, recovery, control)?;
-    if result.levels.is_some() && recovery.model != ShapeModel::Outline {
-        objects::add_hint(&mut result.status, samples, control)?;
-    }
+    let expects_one = result.levels.is_some() && recovery.model != ShapeModel::Outline;
+    add_advice(&mut result.status, samples, expects_one, control)?;
     Ok(result)
 }
 

@@ -3,9 +3,9 @@
 //! Lighting changes slowly and an outline quickly. So the ground is the region that reaches the frame without
 //! crossing a steep slope, and under the objects it is filled in from around them.
 
-use super::regions::{ADJACENT, connected, count_on_frame, distances, marked};
 use crate::algebra::{Grid, thinned};
 use crate::control::{Control, Result};
+use crate::recover::regions::{ADJACENT, connected, count_on_frame, distances, marked};
 use crate::recover::residual::{ENOUGH_SAMPLES, quantile};
 use crate::sampling::retouch::{blurred, filled_in};
 
@@ -37,14 +37,19 @@ pub struct Relief {
 }
 
 impl Relief {
-    pub fn of(values: &Grid<f64>, control: &Control) -> Result<Self> {
+    /// The noise is measured on the pixels that `is_seen`.
+    pub fn of(
+        values: &Grid<f64>,
+        is_seen: &dyn Fn(usize) -> bool,
+        control: &Control,
+    ) -> Result<Self> {
+        let sampled = || thinned(values.entries().len(), ENOUGH_SAMPLES).filter(|&at| is_seen(at));
         let mut reach = 1;
         let (smooth, slopes, least_edge) = loop {
             control.check()?;
             let smooth = blurred(values, reach);
             let slopes = slopes_of(&smooth);
-            let sampled = thinned(slopes.entries().len(), ENOUGH_SAMPLES).map(|at| slopes[at]);
-            let quartile = quantile(sampled, 0.25);
+            let quartile = quantile(sampled().map(|at| slopes[at]), 0.25);
             let steepest = slopes.entries().iter().copied().fold(0.0, f64::max);
             let is_last = 2 * reach * LEAST_REACHES_ACROSS > values.rows().min(values.columns());
             if steepest >= CLEAR_QUARTILES * quartile || is_last {
@@ -59,8 +64,7 @@ impl Relief {
         control.check()?;
         let ground = blurred(&filled_in(&smooth, &is_covered), GROUND_REACHES * reach);
         let heights = smooth.zip_map(&ground, |smooth, ground| smooth - ground);
-        let sampled = thinned(heights.entries().len(), ENOUGH_SAMPLES);
-        let on_ground = sampled.filter(|&at| !is_covered[at]);
+        let on_ground = sampled().filter(|&at| !is_covered[at]);
         Ok(Self {
             roughness: quantile(on_ground.map(|at| heights[at].abs()), 0.5),
             heights,

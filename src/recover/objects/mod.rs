@@ -1,10 +1,11 @@
 //! Every object of a picture, each fitted in a crop of its own with its neighbours masked.
 //!
-//! `ground` takes the lighting out, and `outlines` cuts what is left into objects, with the help of `regions`.
+//! `ground` takes the lighting out, and `outlines` cuts what is left into objects. `nesting` then
+//! looks on each of those for more.
 
 mod ground;
+mod nesting;
 mod outlines;
-mod regions;
 
 use std::f64::consts::PI;
 
@@ -13,11 +14,13 @@ use rayon::prelude::*;
 use super::basis::monomials;
 use super::cells::within_limits;
 use super::course::Course;
+use super::diagnosis::channel_advice;
 use super::estimate::Observation;
 use super::family::polynomial::ellipse;
 use super::fit::Fit;
 use super::models::{self, ModelFit, ModelRecovery, ShapeModel};
 use super::problem::EDGE_SPREADS;
+use super::regions::{ADJACENT, count_on_frame, distances};
 use super::residual::quantile;
 use super::standard_errors::StandardErrors;
 use super::{Problem, Reconstruction, Recovery, Status, conclude, of_observation};
@@ -29,8 +32,8 @@ use crate::moments::moments;
 use crate::number::Number;
 use crate::sampling::{Levels, Samples};
 use crate::shape::{Affine, Shape};
-use outlines::{Blob, Outlines, Patch};
-use regions::{ADJACENT, count_on_frame, distances};
+use nesting::Outlines;
+use outlines::{Blob, Patch};
 
 /// In a crowd the mask on an object's neighbours shrinks, so as to leave this share of its edge.
 const LEAST_EDGE_LEFT: f64 = 0.4;
@@ -47,6 +50,8 @@ pub struct Object {
     /// A polygon's vertices or an outline's corners, in that plane too.
     pub corners: Option<Vec<[f64; 2]>>,
     pub errors: Option<StandardErrors>,
+    /// The index of the object that it lies on or in.
+    pub parent: Option<usize>,
 }
 
 /// What is fitted to each object.
@@ -55,6 +60,16 @@ pub enum Fitted {
     /// With no degree, each object gets its own.
     Polynomial(Option<usize>),
     Model(ShapeModel),
+}
+
+impl Fitted {
+    /// A quartic is the first curve that can have one oval inside another.
+    fn can_have_holes(self) -> bool {
+        matches!(
+            self,
+            Self::Polynomial(Some(4..)) | Self::Model(ShapeModel::Outline)
+        )
+    }
 }
 
 /// From the top of the picture down.
@@ -81,11 +96,17 @@ pub fn reconstruct_each(
     // The samples must be such as a fit can take, even if no object is found.
     Problem::centred(samples)?;
     let outlines = Outlines::of(samples, splits_at_necks, control)?;
-    if outlines.blobs.is_empty() {
+    if outlines.object_count == 0 {
         control.warn("no object stands out from the ground of this picture");
     }
+    if let count @ 1.. = outlines.blobs.len() - outlines.object_count {
+        control.warn(&format!("small light spots on the objects, {count} in all, are taken for glints, and are not listed"));
+    }
+    if let Some(advice) = channel_advice(samples) {
+        control.warn(&advice);
+    }
 
-    let (samples, count) = (&samples.to_float(), outlines.blobs.len());
+    let (samples, count) = (&samples.to_float(), outlines.object_count);
     let task = control.task("objects", count);
     let object = |index: usize| {
         let object = fit(samples, &outlines, index, fitted, &control.quiet())?;
@@ -95,15 +116,8 @@ pub fn reconstruct_each(
     indices.map(object).collect()
 }
 
-/// Points a poor fit of a picture with several objects to `reconstruct_each`.
-pub(super) fn add_hint(status: &mut Status, samples: &Samples, control: &Control) -> Result<()> {
-    if let Status::PoorFit(why) | Status::NotUnique(why) = status
-        && let count @ 2.. = Outlines::of(samples, false, control)?.blobs.len()
-    {
-        let advice = "which reconstruct_each or --each fits one by one";
-        *why += &format!("; the picture seems to hold {count} objects, {advice}");
-    }
-    Ok(())
+pub(super) fn count(samples: &Samples, control: &Control) -> Result<usize> {
+    Ok(Outlines::of(samples, false, control)?.object_count)
 }
 
 fn fit(
@@ -115,7 +129,7 @@ fn fit(
 ) -> Result<Object> {
     let (blob, owners) = (&outlines.blobs[index], &outlines.owners);
     let patch = Patch::round(&blob.pixels, blob.foot().ceil() as usize, owners);
-    let (is_masked, touches_other) = neighbours(outlines, index, &patch);
+    let (is_masked, touches_other) = neighbours(outlines, index, &patch, fitted.can_have_holes());
     let touches = match count_on_frame(owners, &blob.pixels) {
         0 => touches_other.then_some("another object"),
         _ => Some("the frame"),
@@ -147,11 +161,23 @@ fn fit(
     let of_pixels = seen
         .problem
         .to_plane(Complex64::new(spread.0[0], spread.0[1]));
-    let centre = centre.unwrap_or([of_pixels.re, of_pixels.im]);
+    // If a neighbour's mask hides its edge, the fit may settle on another edge in the crop.
+    let half_sides =
+        [&patch.columns, &patch.rows].map(|range| 0.5 * range.len() as f64 * seen.problem.step);
+    let is_astray = |centre: &[f64; 2]| {
+        touches.is_none() && (0..2).any(|axis| centre[axis].abs() > half_sides[axis])
+    };
+    if centre.as_ref().is_some_and(is_astray) {
+        object.status = Status::PoorFit("the fit strayed to the edge of something else".into());
+    }
+    let centre = centre
+        .filter(|centre| !is_astray(centre))
+        .unwrap_or([of_pixels.re, of_pixels.im]);
     object.pixel = crop
         .to_pixels(&centre.map(Number::from))?
         .map(|at| at.to_f64());
     object.status = touches.map_or(object.status, |what| Status::Touches(what.into()));
+    object.parent = blob.parent;
     in_whole(object, samples, &patch, control)
 }
 
@@ -205,6 +231,7 @@ fn of_polynomial(result: Reconstruction, control: &Control) -> Result<Located> {
         shape,
         corners: None,
         errors: result.errors,
+        parent: None,
     };
     Ok((object, centre))
 }
@@ -233,6 +260,7 @@ fn of_model(result: ModelFit) -> Located {
         shape: result.shape,
         corners: vertices.or(result.corners),
         errors: result.errors,
+        parent: None,
     };
     (object, result.center.or(result.centroid))
 }
@@ -254,7 +282,7 @@ fn cropped(samples: &Samples, patch: &Patch, is_masked: &Grid<bool>) -> Result<S
         samples.cropped([columns.start, height - rows.end, columns.len(), rows.len()])?;
     crop.levels = Some(Levels {
         outside: 0.0,
-        inside: 1.0,
+        inside: samples.brightness(),
         are_estimates: true,
     });
     let is_left = |at: usize| !is_masked[at] && !crop.gaps().is_some_and(|gaps| gaps[at]);
@@ -262,17 +290,27 @@ fn cropped(samples: &Samples, patch: &Patch, is_masked: &Grid<bool>) -> Result<S
     crop.masked(|row, column| leaves_some && is_masked[(row, column)])
 }
 
-/// Which pixels of an object's patch its neighbours reach, and whether one touches it.
-fn neighbours(outlines: &Outlines, index: usize, patch: &Patch) -> (Grid<bool>, bool) {
+/// Which pixels of an object's patch are reached by anything but the object and its ground, and whether that touches it.
+fn neighbours(
+    outlines: &Outlines,
+    index: usize,
+    patch: &Patch,
+    keeps_holes: bool,
+) -> (Grid<bool>, bool) {
     let (blob, owners) = (&outlines.blobs[index], &outlines.owners);
     // A neighbour of the same blur has under 0.1% of its contrast left here. It may lie just outside the crop.
     let reach = EDGE_SPREADS * blob.blur + 1.0;
     let wider = Patch::round(&blob.pixels, (blob.foot() + reach) as usize + 2, owners);
-    let owner = |at: usize| owners[at];
-    let far = distances(&wider.map(|at| owner(at).is_some_and(|other| other as usize != index)));
+    let is_hole =
+        |other: &Blob| keeps_holes && other.parent == Some(index) && other.is_hole_in(blob);
+    let is_foreign = |at: usize| match owners[at].map(|owner| owner as usize) {
+        owner if owner == Some(index) || owner == blob.parent => false,
+        owner => !owner.is_some_and(|owner| is_hole(&outlines.blobs[owner])),
+    };
+    let far = distances(&wider.map(is_foreign));
     let distance = |at: usize| f64::from(far.entries()[wider.place_of(at)]);
 
-    let is_on_edge = |&at: &usize| owners.around(at).any(|other| owner(other) != owner(at));
+    let is_on_edge = |&at: &usize| owners.around(at).any(|other| !outlines.holds(index, other));
     let edge = || blob.pixels.iter().copied().filter(is_on_edge).map(distance);
     let room = quantile(edge(), 1.0 - LEAST_EDGE_LEFT).max(ADJACENT.into());
     let touches = quantile(edge(), 0.0) <= f64::from(ADJACENT);

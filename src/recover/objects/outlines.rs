@@ -5,14 +5,15 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use super::ground::{LEAST_SHARE, Relief};
-use super::regions::{connected, count_on_frame, distances, lobes, marked, without_holes};
 use crate::algebra::Grid;
 use crate::control::{Control, Result};
 use crate::recover::picture::error_bar::SHARPEST_WITH_FORM;
 use crate::recover::problem::EDGE_SPREADS;
+use crate::recover::regions::{
+    connected, count_on_frame, distances, lobes, marked, notch_count, without_holes,
+};
 use crate::recover::residual::quantile;
-use crate::sampling::Samples;
-use crate::sampling::retouch::{filled_in, retouched};
+use crate::sampling::retouch::filled_in;
 
 /// An object's pixels stand out by this many times the ground's median height: 4 deviations of normal noise.
 /// Its own level is at least twice that.
@@ -20,6 +21,10 @@ const LEAST_ROUGHNESSES: f64 = 6.0;
 
 /// An object's level is this quantile of its heights: above its blurred rim, and below a glint.
 const LEVEL_QUANTILE: f64 = 0.8;
+
+/// A plateau has this share of an object's pixels within this share of one height. A blurred rim has under a fifth.
+const PLATEAU_SHARE: f64 = 0.35;
+const PLATEAU_TOLERANCE: f64 = 0.15;
 
 /// Its outline is at this share of its level: a little below one half, for a surface with darker parts.
 const OUTLINE_SHARE: f64 = 0.45;
@@ -34,9 +39,6 @@ const WIDEST_SPOT: f64 = 4.0;
 /// A faint object has at least these shares of the strong ones' level, and of their radius.
 const FAINTEST_SHARE: f64 = 0.02;
 const LEAST_RADIUS_SHARE: f64 = 0.4;
-
-/// Three or more lobes round holes that go down to this share of their level are a crowd, with ground between.
-const DEEP_HOLE: f64 = 0.3;
 
 /// Part of a grid.
 #[derive(Debug, Clone)]
@@ -85,7 +87,9 @@ pub struct Blob {
     /// A guess at the sigma of its edge.
     pub blur: f64,
     /// Its height above the ground.
-    level: f64,
+    pub level: f64,
+    /// The index of the blob that is its ground.
+    pub parent: Option<usize>,
 }
 
 impl Blob {
@@ -94,48 +98,51 @@ impl Blob {
         EDGE_SPREADS * (self.blur + 1.0)
     }
 
+    /// Whether it goes most of the way from the other's level back to that of the other's ground.
+    pub fn is_hole_in(&self, parent: &Self) -> bool {
+        -self.level / parent.level > OUTLINE_SHARE
+    }
+
+    /// Whether it is large beside its blur, and so has an edge to fit.
+    pub fn has_edge(&self) -> bool {
+        self.blur < MOST_BLUR_SHARE * self.radius()
+    }
+
     /// Of the disk with its area.
-    fn radius(&self) -> f64 {
+    pub fn radius(&self) -> f64 {
         (self.pixels.len() as f64 / PI).sqrt()
     }
 }
 
-pub struct Outlines {
-    /// In reading order.
-    pub blobs: Vec<Blob>,
-    /// The blob that each pixel is of.
-    pub owners: Grid<Option<u32>>,
+/// The objects that lie on the ground of a picture, with their holes filled. If `splits`, a region with necks is
+/// several objects that touch. Only the pixels that `is_seen` show the noise; any others were filled in.
+pub fn on_ground(
+    values: &Grid<f64>,
+    is_seen: &dyn Fn(usize) -> bool,
+    splits: bool,
+    control: &Control,
+) -> Result<Vec<Blob>> {
+    let mut blobs = standing_out(values, is_seen, splits, control)?;
+    blobs.extend(fainter(values, is_seen, &blobs, splits, control)?);
+
+    // What lies within another object is not on the ground.
+    blobs.sort_by_key(|blob| Reverse(blob.pixels.len()));
+    let mut is_taken = values.map(|_| false);
+    blobs.retain(|blob| {
+        let is_free = blob.pixels.iter().all(|&at| !is_taken[at]);
+        blob.pixels.iter().for_each(|&at| is_taken[at] |= is_free);
+        is_free
+    });
+    Ok(blobs)
 }
 
-impl Outlines {
-    /// If `splits`, a region with necks is several objects that touch.
-    pub fn of(samples: &Samples, splits: bool, control: &Control) -> Result<Self> {
-        let (values, _) = retouched(&samples.floats(), samples.gaps());
-        let mut blobs = standing_out(&values, splits, control)?;
-        blobs.extend(fainter(&values, &blobs, splits, control)?);
-
-        // What lies in a hole of another object is part of that one.
-        blobs.sort_by_key(|blob| Reverse(blob.pixels.len()));
-        let mut is_taken = values.map(|_| false);
-        blobs.retain(|blob| {
-            let is_free = blob.pixels.iter().all(|&at| !is_taken[at]);
-            blob.pixels.iter().for_each(|&at| is_taken[at] |= is_free);
-            is_free
-        });
-
-        // Row 0 of a grid is the bottom.
-        let reading_order = |at: &usize| (Reverse(at / values.columns()), at % values.columns());
-        blobs.sort_by_cached_key(|blob| blob.pixels.iter().map(reading_order).min());
-        let mut owners = values.map(|_| None);
-        for (blob, index) in blobs.iter().zip(0..) {
-            blob.pixels.iter().for_each(|&at| owners[at] = Some(index));
-        }
-        Ok(Self { blobs, owners })
-    }
-}
-
-fn standing_out(values: &Grid<f64>, splits: bool, control: &Control) -> Result<Vec<Blob>> {
-    let relief = Relief::of(values, control)?;
+fn standing_out(
+    values: &Grid<f64>,
+    is_seen: &dyn Fn(usize) -> bool,
+    splits: bool,
+    control: &Control,
+) -> Result<Vec<Blob>> {
+    let relief = Relief::of(values, is_seen, control)?;
     let heights = &relief.heights;
     let highest = nalgebra::DVectorView::from(heights.entries()).amax();
     let least = (LEAST_ROUGHNESSES * relief.roughness).max(LEAST_SHARE * highest);
@@ -144,20 +151,34 @@ fn standing_out(values: &Grid<f64>, splits: bool, control: &Control) -> Result<V
     let mut blobs = Vec::new();
     for region in connected(&sides) {
         control.check()?;
-        let sizes = region.iter().map(|&at| heights[at].abs());
-        let level = quantile(sizes, LEVEL_QUANTILE).copysign(heights[region[0]]);
+        let level =
+            level_of(region.iter().map(|&at| heights[at].abs())).copysign(heights[region[0]]);
         if level.abs() > 2.0 * least {
             blobs.extend(within(&relief, region, level, splits));
         }
     }
-    blobs.retain(|blob| blob.blur < WIDEST_SPOT || blob.blur < MOST_BLUR_SHARE * blob.radius());
+    blobs.retain(|blob| blob.blur < WIDEST_SPOT || blob.has_edge());
     Ok(blobs)
+}
+
+/// The level of an object, from the sizes of its heights. If it has a plateau, whatever is higher lies on it.
+fn level_of(sizes: impl ExactSizeIterator<Item = f64> + Clone) -> f64 {
+    let [middle, high] = [0.5, LEVEL_QUANTILE].map(|share| quantile(sizes.clone(), share));
+    let is_near = |size: f64| (size / middle - 1.0).abs() < PLATEAU_TOLERANCE;
+    let is_plateau = sizes.clone().filter(|&size| is_near(size)).count() as f64
+        > PLATEAU_SHARE * sizes.len() as f64;
+    if is_plateau && !is_near(high) {
+        middle
+    } else {
+        high
+    }
 }
 
 /// The objects that show once the strong ones are painted over. So do dust, shadows and halos, so these must
 /// be sharp, of the others' size, and clear of them and of the frame.
 fn fainter(
     values: &Grid<f64>,
+    is_seen: &dyn Fn(usize) -> bool,
     strong: &[Blob],
     splits: bool,
     control: &Control,
@@ -171,11 +192,11 @@ fn fainter(
         return Ok(Vec::new());
     }
 
-    let mut blobs = standing_out(&filled_in(values, &is_covered), splits, control)?;
+    let mut blobs = standing_out(&filled_in(values, &is_covered), is_seen, splits, control)?;
     blobs.retain(|blob| {
         blob.level.abs() > FAINTEST_SHARE * level
             && blob.radius() > LEAST_RADIUS_SHARE * radius
-            && blob.blur < MOST_BLUR_SHARE * blob.radius()
+            && blob.has_edge()
             && blob.pixels.iter().all(|&at| !is_covered[at])
             && count_on_frame(values, &blob.pixels) == 0
     });
@@ -191,9 +212,8 @@ fn within(relief: &Relief, mut region: Vec<usize>, level: f64, splits: bool) -> 
     region.iter_mut().for_each(|at| *at = patch.place_of(*at));
     let open = marked(&places, &region);
     let filled = without_holes(open.clone());
-    let in_holes = (0..places.entries().len()).filter(|&at| filled[at] && !open[at]);
-    let depth = quantile(in_holes.map(|at| heights[places[at]] / level), 0.5);
-    let is_crowd = filled != open && depth < DEEP_HOLE && lobes(&open).len() > 2;
+    // The holes of a crowd are the ground, seen between its objects.
+    let is_crowd = filled != open && is_scalloped(&filled, &lobes(&open));
     let is_inside = if is_crowd { open } else { filled };
     let mut parts = match splits || is_crowd {
         true => lobes(&is_inside),
@@ -212,7 +232,23 @@ fn within(relief: &Relief, mut region: Vec<usize>, level: f64, splits: bool) -> 
             pixels: part.iter().map(|&at| places[at]).collect(),
             blur: variance.max(SHARPEST_WITH_FORM.powi(2)).sqrt(),
             level,
+            parent: None,
         }
     };
     parts.iter().map(blob).collect()
+}
+
+/// Whether a region's outline has a notch between most of the lobes along it, as that of touching objects has. A card
+/// with dots on it has lobes between its dots too, but its outline is smooth.
+fn is_scalloped(filled: &Grid<bool>, lobes: &[Vec<usize>]) -> bool {
+    let is_on_outline = |&at: &usize| filled.around(at).any(|other| !filled[other]);
+    let outer = lobes
+        .iter()
+        .filter(|lobe| lobe.iter().any(is_on_outline))
+        .count();
+    let radius = quantile(
+        lobes.iter().map(|lobe| (lobe.len() as f64 / PI).sqrt()),
+        0.5,
+    );
+    lobes.len() > 2 && 2 * notch_count(filled, (0.5 * radius).ceil() as usize) > outer
 }

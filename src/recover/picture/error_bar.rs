@@ -28,6 +28,10 @@ const ABSORBED_TEXTURE: f64 = 0.25;
 /// A bias of fewer sample spacings only widens the bar, since no real lens or outline is ideal.
 const TOLERATED_BIAS: f64 = 0.1;
 
+/// The part of a glow that lies within the blur cannot be seen. In one that falls exponentially, that part moves the edge
+/// about as far as the rest does.
+const GLOW_SHIFTS: f64 = 2.0;
+
 /// An edge with a smaller sigma lies within a pixel or two, which show nothing of its form.
 pub const SHARPEST_WITH_FORM: f64 = 0.5;
 
@@ -52,13 +56,14 @@ pub fn of<F: Family>(mended: &Mended<F>) -> Option<Uncertainty> {
 
     let modelled = alternatives.unknowns_with(fit.camera.lighting.terms);
     let (of_shape, forms) = (fit.shape.parameter_count(), alternatives.blur_forms.clone());
+    let tone_end = alternatives.glow.start;
     let freeing = |kept: &[usize], more| response.changes(kept.iter().copied().chain(more));
     let plain = freeing(&modelled, 0..0)?;
     let with_blur = freeing(&modelled, forms.clone())?;
     let with_outline = freeing(&modelled[of_shape..], alternatives.outline.clone())?;
     // A fit that a wall has stopped still promises a gain of its own, which is no credit to the camera.
     let of_blur = response.gain(&with_blur) - response.gain(&plain);
-    let of_tone = response.gain(&freeing(&modelled, forms.end..last)?) - response.gain(&plain);
+    let of_tone = response.gain(&freeing(&modelled, forms.end..tone_end)?) - response.gain(&plain);
     let of_outline = response.gain(&with_outline);
 
     let mut by_outline = &with_outline - &plain;
@@ -70,7 +75,7 @@ pub fn of<F: Family>(mended: &Mended<F>) -> Option<Uncertainty> {
     let by_chance = alternatives.outline.len() as f64 * alternatives.zones.at_edge().powi(2);
     let blur = fit.camera.blur.unwrap_or(problem.spread());
     if blur > SHARPEST_WITH_FORM && of_tone > of_blur.max(of_outline - by_chance) {
-        let by_tone = freeing(&modelled, forms.start..last)? - with_blur;
+        let by_tone = freeing(&modelled, forms.start..tone_end)? - with_blur;
         trials.push((Cause::ToneCurve, by_tone, of_tone));
     }
 
@@ -98,9 +103,20 @@ pub fn of<F: Family>(mended: &Mended<F>) -> Option<Uncertainty> {
             (worst, uncertainty.misfit) = (bias, Some((cause, bias * problem.bin)));
         }
     }
+    uncertainty.widening = (variance.sqrt() / scatter).max(1.0);
+
+    // A glow only widens the bar: most real objects have one, or a shadow, and their outlines are still good.
+    if let Some(glow) = alternatives.glow_seen(&fit.camera.lighting, &fit.drawing.coverage)
+        && let bias = GLOW_SHIFTS * response.shift(&glow.change)
+        && (glow.shows_far_out || bias > TOLERATED_BIAS)
+    {
+        variance += bias * bias;
+        // Which way it moves each parameter is known, so it is one more column of the scatter.
+        let column = glow.change.rows(0, of_shape) * (GLOW_SHIFTS / uncertainty.widening);
+        uncertainty.scatter.extend(column.iter().copied());
+    }
     // The problem's spacing may be a bin of the picture's.
     uncertainty.boundary_error = variance.sqrt() * problem.bin;
-    uncertainty.widening = (variance.sqrt() / scatter).max(1.0);
     Some(uncertainty)
 }
 

@@ -5,10 +5,14 @@
 use std::f32::consts::SQRT_2;
 
 use crate::algebra::Grid;
+use crate::sampling::retouch::blurred;
 
 /// Two lobes are two objects if the neck between them is narrower than this share of the smaller, and by more
 /// than the one pixel which the grid's own steps could give.
 const NECK_SHARE: f32 = 0.85;
+
+/// Beside a straight or convex outline, at most half of the surroundings are inside. The rest is for a ragged one.
+const SURROUNDED_SHARE: f64 = 0.55;
 
 /// Pixels this near are side by side, or corner to corner.
 pub const ADJACENT: f32 = 1.5;
@@ -88,6 +92,18 @@ pub fn without_holes(mut is_inside: Grid<bool>) -> Grid<bool> {
         region.into_iter().for_each(|at| is_inside[at] = is_hole);
     }
     is_inside
+}
+
+/// How many notches a region's outline has: parts of the outside that a blur of this reach shows to be mostly surrounded.
+pub fn notch_count(is_inside: &Grid<bool>, reach: usize) -> usize {
+    let (rows, columns, margin) = (is_inside.rows(), is_inside.columns(), 2 * reach);
+    let padded = Grid::from_fn(rows + 2 * margin, columns + 2 * margin, |row, column| {
+        let (row, column) = (row.wrapping_sub(margin), column.wrapping_sub(margin));
+        f64::from(row < rows && column < columns && is_inside[(row, column)])
+    });
+    let is_notch =
+        |&inside: &f64, &around: &f64| i8::from(inside == 0.0 && around > SURROUNDED_SHARE);
+    connected(&padded.zip_map(&blurred(&padded, reach), is_notch)).len()
 }
 
 /// The parts between necks, by a watershed. Pixels are taken from the deepest inside to the outline, and each
