@@ -102,7 +102,9 @@ impl LoadOptions {
         let name = ["", " (green)", " (blue)"].get(channel).unwrap_or(&"");
         match count {
             1 => {
-                bail!("there is no channel {channel}{name}: it is read as one grid of grey values")
+                bail!(
+                    "there is no channel {channel}{name}: it is read as one grid, and so has only one channel"
+                )
             }
             _ => bail!(
                 "there is no channel {channel}{name}: the channels count from 0 to {}",

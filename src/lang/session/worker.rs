@@ -106,7 +106,12 @@ pub fn run<T: Send + 'static>(
             let line = HostLine(Arc::new(move |errand| {
                 drop(errands.send(Message::Errand(errand)))
             }));
-            connect(&mut copy, relay(line.clone()), &control, sender.clone());
+            connect(
+                &mut copy,
+                relay(line.clone(), control.clone()),
+                &control,
+                sender.clone(),
+            );
             copy.host = Some(line);
             Some(host)
         }
@@ -130,7 +135,7 @@ pub fn run<T: Send + 'static>(
 }
 
 /// Passes on to a host what a script says. Values are returned to it, and not shown.
-fn relay(line: HostLine) -> OutputListener {
+fn relay(line: HostLine, control: Control) -> OutputListener {
     Arc::new(move |output| {
         let notice = match output {
             Output::Text(text) => Notice::Text(text.to_owned()),
@@ -138,7 +143,14 @@ fn relay(line: HostLine) -> OutputListener {
             Output::Figure(figure) => Notice::Figure(figure.clone().into()),
             Output::Value(_) | Output::Progress { .. } | Output::ProgressEnded => return,
         };
-        drop(line.ask(|host| host.show(notice)));
+        let stops = line.ask(|host| {
+            host.show(notice);
+            host.wants_to_stop()
+        });
+        // The host may take a warning for an error, and then the work must not go a step further.
+        if stops != Ok(false) {
+            control.cancel();
+        }
     })
 }
 
